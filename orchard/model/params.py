@@ -22,11 +22,13 @@ class Params:
     phi: Floats | None = None  # (nodes + 1) x samples: a truth's frequencies, root first
     purity: tuple[float | None, ...] = ()  # empty, or one per sample with None for unknown
     warnings: tuple[str, ...] = ()  # from preprocessing, carried on to the report
+    purity_estimated: tuple[bool, ...] = ()  # empty, or one per sample: whether `purity` came from the reads
 
     def __post_init__(self) -> None:
         check_distinct(self.samples, "sample name")
         check_clusters(self.clusters, self.garbage)
         check_purity(self.purity, self.samples)
+        check_per_sample(self.purity_estimated, self.samples, "purity_estimated")
         if self.structures is not None:
             check_trees(self.structures)
 
@@ -64,5 +66,10 @@ def check_clusters(clusters: Clusters, garbage: tuple[str, ...]) -> None:
 
 
 def check_purity(purity: tuple[float | None, ...], samples: tuple[str, ...]) -> None:
-    if len(purity) not in (0, len(samples)) or not all(value is None or 0 < value <= 1 for value in purity):
-        raise InputError("purity must hold one value per sample, each above 0 and at most 1, or null where unknown")
+    if len(purity) not in (0, len(samples)) or not all(value is None or 0 <= value <= 1 for value in purity):
+        raise InputError("purity must hold one value per sample, each from 0 to 1, or null where unknown")
+
+
+def check_per_sample(values: tuple[object, ...], samples: tuple[str, ...], name: str) -> None:
+    if len(values) not in (0, len(samples)):
+        raise InputError(f"{name} must be empty or hold one value per sample")

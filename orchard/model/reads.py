@@ -3,13 +3,25 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orchard.model.arrays import Floats, Ints
+from orchard.model.copies import CopyNumbers
 from orchard.model.errors import InputError, name_some
 from orchard.model.limits import MAX_CELLS, MAX_DEPTH, MAX_MUTATIONS, MAX_SAMPLES
+from orchard.model.loci import Loci
+
+
+class CellState(IntEnum):
+    """What is known of one mutation in one sample."""
+
+    COUNTED = 0
+    NOT_CALLED = 1  # fewer variant reads than the caller reports: `variant` is 0, and `total` a likely depth
+    NOT_ASSAYED = 2  # nothing: `variant` and `total` are 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +30,9 @@ class Reads:
 
     `omega` is the chance that a read from a cell with the mutation shows it: the expected VAF is omega x frequency.
     `names`, `genes` and `consequences` are either empty or hold one entry per mutation.
+
+    With `copies`, clustering works out each mutation's omega from its history, and the one here is only for the
+    mutation tree. Without them omega is taken as known. Without `states` every cell was counted.
     """
 
     ids: tuple[str, ...]
@@ -28,6 +43,8 @@ class Reads:
     names: tuple[str, ...] = ()
     genes: tuple[str, ...] = ()
     consequences: tuple[str, ...] = ()
+    copies: CopyNumbers | None = None
+    states: NDArray[np.int8] | None = None  # mutations x samples, each a CellState
 
     def __post_init__(self) -> None:
         shape = (len(self.ids), len(self.samples))
@@ -49,6 +66,15 @@ class Reads:
             raise InputError(f"read counts must satisfy 0 <= variant <= total <= {MAX_DEPTH:,}")
         if not ((self.omega >= 0) & (self.omega <= 1)).all():
             raise InputError("variant read probabilities must lie between 0 and 1")
+        if self.copies is not None and self.copies.total.shape != shape:
+            raise InputError(
+                f"the copy numbers have shape {self.copies.total.shape}; give mutations x samples, {shape}"
+            )
+        if self.states is not None:
+            states = np.asarray(self.states)
+            if states.shape != shape or not np.isin(states, list(CellState)).all():
+                raise InputError(f"states must be mutations x samples, {shape}, and each 0, 1 or 2")
+            object.__setattr__(self, "states", np.ascontiguousarray(states, dtype=np.int8))
 
     @property
     def n_mutations(self) -> int:
@@ -61,6 +87,10 @@ class Reads:
     @cached_property
     def row_of(self) -> dict[str, int]:
         return {mutation: row for row, mutation in enumerate(self.ids)}
+
+    @cached_property
+    def loci(self) -> Loci:
+        return Loci.from_names(self.names or self.ids)
 
     def rows(self, ids: Iterable[str]) -> Ints:
         """The row of each of these mutations."""
@@ -79,7 +109,10 @@ class Reads:
             return tuple(map(labels.__getitem__, picked)) if labels else ()
 
         counts = self.variant[rows], self.total[rows], self.omega[rows]
-        return Reads(pick(self.ids), self.samples, *counts, pick(self.names), pick(self.genes), pick(self.consequences))
+        labels = pick(self.names), pick(self.genes), pick(self.consequences)
+        copies = self.copies and self.copies.take(rows)
+        states = None if self.states is None else self.states[rows]
+        return Reads(pick(self.ids), self.samples, *counts, *labels, copies, states)
 
     def at_mean_depth(self) -> "Reads":
         """Give every covered cell its sample's mean depth, keeping its VAF."""

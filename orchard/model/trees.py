@@ -9,7 +9,8 @@ import numpy as np
 
 from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError
-from orchard.model.params import Clusters, check_clusters, check_purity
+from orchard.model.observation import ObservationModel
+from orchard.model.params import Clusters, check_clusters, check_per_sample, check_purity
 from orchard.model.reads import Reads, check_distinct
 from orchard.model.topology import check_trees, own_shares
 
@@ -38,6 +39,23 @@ class Assignments:
     nodes: Ints  # the likeliest node, from 1
     probability: Floats
     flags: tuple[str, ...]  # why the mutation fits no clone; "" where it fits
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """What became of each mutation's copies. The rows are those of `Assignments.ids`."""
+
+    multiplicity: Ints  # mutant copies in a cell of the clone in which it arose
+    lost_in: Ints  # the node that lost every copy; 0 if none did
+    omega: Floats  # mutations x samples: the expected VAF over its clone's frequency. Many copies take it above 1
+
+
+@dataclass(frozen=True, eq=False)
+class CcfIntervals:
+    """95% intervals of the cancer cell fractions in the best tree, nodes x samples, without the root."""
+
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +96,10 @@ class Trees:
     support: Support | None = None
     stored_probabilities: Floats | None = None  # weights read from an archive; Pairtree's are not a softmax
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    purity_estimated: tuple[bool, ...] = ()  # as in `Params`
+    observation: ObservationModel | None = None
+    histories: Histories | None = None
+    intervals: CcfIntervals | None = None
 
     def __post_init__(self) -> None:
         n_trees, n_nodes = len(self.parents), self.n_nodes
@@ -96,6 +118,16 @@ class Trees:
             shapes.append(("assignment nodes", self.assignments.nodes, size))
             shapes.append(("assignment probabilities", self.assignments.probability, size))
             shapes.append(("assignment flags", np.zeros(len(self.assignments.flags)), size))
+        if self.histories is not None:
+            size = (len(self.assignments.ids) if self.assignments else 0,)
+            shapes.append(("multiplicity", self.histories.multiplicity, size))
+            shapes.append(("lost_in", self.histories.lost_in, size))
+            shapes.append(("fitted omega", self.histories.omega, (*size, len(self.samples))))
+        if self.observation is not None:
+            shapes.append(("fitted purity", self.observation.purity, (len(self.samples),)))
+        if self.intervals is not None:
+            shapes.append(("ccf_low", self.intervals.low, (n_nodes, len(self.samples))))
+            shapes.append(("ccf_high", self.intervals.high, (n_nodes, len(self.samples))))
         if self.size_scores is not None:
             shapes.append(("size scores", self.size_scores.scores, (self.size_scores.sizes.size,)))
         if self.support is not None:
@@ -110,11 +142,14 @@ class Trees:
         check_distinct(self.samples, "sample name")
         check_clusters(self.clusters, self.garbage)
         check_purity(self.purity, self.samples)
+        check_per_sample(self.purity_estimated, self.samples, "purity_estimated")
         check_trees(self.parents)
         if self.support is not None:
             check_trees(self.support.consensus[None])
         if self.assignments is not None and ((self.assignments.nodes < 1) | (self.assignments.nodes > n_nodes)).any():
             raise InputError(f"a mutation is assigned to a node outside 1 to {n_nodes}")
+        if self.histories is not None and ((self.histories.lost_in < 0) | (self.histories.lost_in > n_nodes)).any():
+            raise InputError(f"a mutation is lost in a node outside 1 to {n_nodes}")
 
     def __len__(self) -> int:
         return len(self.parents)

@@ -1,6 +1,5 @@
 """The report's tables and Newick trees, whole at any size."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
@@ -8,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from orchard.model.arrays import Ints
+from orchard.model.loci import locus
 from orchard.model.topology import ancestry
 from orchard.report.findings import Findings
 
-# CHROM:POS:REF:ALT as preprocess writes it (a contig's name may hold colons), or a human CHROM_POS or CHROM:POS.
-FULL_LOCUS = re.compile(r"(.+):(\d+):([A-Za-z-]+):(.+)")
-BARE_LOCUS = re.compile(r"((?:chr)?(?:\d\d?|X|Y|MT?))[_:](\d+)")
 NEWICK_GENES = 3
 TABLE_GENES = 100  # in one cell; a whole genome's would be more than a spreadsheet's cell holds
 
@@ -27,13 +24,6 @@ class LabelledTree(NamedTuple):
     parents: Ints
     labels: Sequence[str]
     lengths: Sequence[float]
-
-
-def locus(name: str) -> tuple[str | None, ...]:
-    """Chromosome, position, reference and variant allele, as far as a mutation's name gives them."""
-    if match := FULL_LOCUS.fullmatch(name):
-        return match.groups()
-    return (*match.groups(), None, None) if (match := BARE_LOCUS.fullmatch(name)) else (None,) * 4
 
 
 def mutation_table(findings: Findings) -> Table:
