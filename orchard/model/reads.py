@@ -29,7 +29,7 @@ class Reads:
     """Variant and total reads of each mutation (rows) in each sample (columns).
 
     `omega` is the chance that a read from a cell with the mutation shows it: the expected VAF is omega x frequency.
-    `names`, `genes` and `consequences` are either empty or hold one entry per mutation.
+    `names`, `genes`, `consequences` and `protein_changes` are either empty or hold one entry per mutation.
 
     With `copies`, clustering works out each mutation's omega from its history, and the one here is only for the
     mutation tree. Without them omega is taken as known. Without `states` every cell was counted.
@@ -45,6 +45,7 @@ class Reads:
     consequences: tuple[str, ...] = ()
     copies: CopyNumbers | None = None
     states: NDArray[np.int8] | None = None  # mutations x samples, each a CellState
+    protein_changes: tuple[str, ...] = ()  # such as "p.R175H"; "" where the annotation has none
 
     def __post_init__(self) -> None:
         shape = (len(self.ids), len(self.samples))
@@ -56,10 +57,13 @@ class Reads:
             if dtype is np.int64 and given.dtype.kind == "f" and not (given == np.rint(given)).all():
                 raise InputError(f"{name} must hold whole numbers of reads")
             object.__setattr__(self, name, np.ascontiguousarray(given, dtype=dtype))
-        for name in ("ids", "samples", "names", "genes", "consequences"):
+        for name in ("ids", "samples", "names", "genes", "consequences", "protein_changes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        if any(len(labels) not in (0, shape[0]) for labels in (self.names, self.genes, self.consequences)):
-            raise InputError("names, genes and consequences must be empty or hold one entry per mutation")
+        labels = self.names, self.genes, self.consequences, self.protein_changes
+        if any(len(column) not in (0, shape[0]) for column in labels):
+            raise InputError(
+                "names, genes, consequences and protein_changes must be empty or hold one entry per mutation"
+            )
         check_distinct(self.ids, "mutation id")
         check_distinct(self.samples, "sample name")
         if not ((self.variant >= 0) & (self.variant <= self.total) & (self.total <= MAX_DEPTH)).all():
@@ -112,7 +116,7 @@ class Reads:
         labels = pick(self.names), pick(self.genes), pick(self.consequences)
         copies = self.copies and self.copies.take(rows)
         states = None if self.states is None else self.states[rows]
-        return Reads(pick(self.ids), self.samples, *counts, *labels, copies, states)
+        return Reads(pick(self.ids), self.samples, *counts, *labels, copies, states, pick(self.protein_changes))
 
     def at_mean_depth(self) -> "Reads":
         """Give every covered cell its sample's mean depth, keeping its VAF."""
