@@ -34,7 +34,7 @@ Replicates = Annotated[int, typer.Option("--replicates", help="Resamplings that 
 def format_clone_params(trees: Trees) -> str:
     """The clones as clusters, for `orchard reconstruct`."""
     params = Params(trees.samples, trees.clusters, trees.garbage, purity=trees.purity, warnings=trees.warnings)
-    return format_params(params)
+    return format_params(replace(params, times=trees.times, sites=trees.sites))
 
 
 def format_size_scores(trees: Trees) -> str:
@@ -150,4 +150,6 @@ def matched(trees: Trees, reads: Reads, params: Params) -> Trees:
         garbage=tuple(dict.fromkeys((*trees.garbage, *params.garbage))),
         purity=trees.purity or params.purity,
         warnings=tuple(dict.fromkeys((*trees.warnings, *params.warnings))),
+        times=params.times or trees.times,
+        sites=params.sites or trees.sites,
     )

@@ -47,6 +47,8 @@ def cluster_mutations(reads: Reads, trees: Trees, options: ClusterOptions | None
         named(reads, np.delete(rows, flagged), np.delete(clones.nodes, flagged)),
         (*trees.garbage, *(ids[row] for row in flagged)),
         purity=trees.purity,
+        times=trees.times,
+        sites=trees.sites,
         warnings=(*trees.warnings, *report_flagged(len(flagged), len(rows))),
     )
     found = clone_trees(reads, params, clones, options)

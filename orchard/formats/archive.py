@@ -10,7 +10,7 @@ import numpy as np
 from orchard.formats.members import Members, pack_members
 from orchard.formats.newick import format_newick
 from orchard.formats.outputs import write_outputs
-from orchard.formats.params import as_list, as_name, as_names, as_purity
+from orchard.formats.params import as_label, as_list, as_name, as_names, as_purity
 from orchard.formats.ssm import read_ssm
 from orchard.formats.text import AnyPath
 from orchard.model.errors import InputError
@@ -76,6 +76,8 @@ def trees_from_members(members: Members) -> Trees:
         support=read_support(members),
         stored_probabilities=members.floats("prob.npy") if "prob.npy" in members else None,
         provenance=provenance,
+        times=listed("times.json", as_label, []),
+        sites=listed("sites.json", as_label, []),
     )
     if trees.phi.min() < -FREQUENCY_TOLERANCE or trees.phi.max() > 1 + FREQUENCY_TOLERANCE:
         raise InputError("phi.npy holds frequencies outside 0 to 1")
@@ -110,7 +112,8 @@ def read_support(members: Members) -> Support | None:
     if not isinstance(replicates, int):
         raise InputError("replicates.json is not a whole number")
     edges, ancestors = members.floats("edge_support.npy"), members.floats("ancestor_support.npy")
-    return Support(edges, ancestors, members.ints("consensus.npy"), replicates)
+    drawn = members.ints("replicate_struct.npy") if "replicate_struct.npy" in members else None
+    return Support(edges, ancestors, members.ints("consensus.npy"), replicates, drawn)
 
 
 def format_archive(trees: Trees) -> bytes:
@@ -148,6 +151,9 @@ def format_archive(trees: Trees) -> bytes:
             "consensus": support.consensus,
             "replicates": support.replicates,
         }
+        if support.drawn is not None:
+            members["replicate_struct"] = support.drawn
+    members |= {name: labels for name, labels in (("times", trees.times), ("sites", trees.sites)) if labels}
     return pack_members(members)
 
 

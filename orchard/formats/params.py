@@ -83,6 +83,8 @@ def params_from_json(document: object) -> Params:
         phi=phi,
         purity=items("purity", as_purity),
         warnings=items("warnings", as_name),
+        times=items("times", as_label),
+        sites=items("sites", as_label),
     )
     if phi is not None and (structures is None or phi.shape != (structures.shape[1] + 1, len(params.samples))):
         raise InputError("'phi' needs structures, one row per node with the root first, and one column per sample")
@@ -106,6 +108,13 @@ def as_names(value: object, key: str) -> tuple[str, ...]:
     return tuple(as_name(item, key) for item in as_list(value, key))
 
 
+def as_label(value: object, key: str) -> str:
+    """A sample's time or site, with "" for unknown."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return ""
+    return as_name(str(value) if isinstance(value, float) else value, key)
+
+
 def as_purity(value: object, key: str) -> float | None:
     if value is not None and (isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 1):
         raise InputError(f"{key!r} has {json.dumps(value)[:40]}; write a number above 0 and at most 1, or null")
@@ -127,6 +136,7 @@ def format_params(params: Params) -> str:
     arrays = {"structures": params.structures, "phi": params.phi}
     document |= {key: array.tolist() for key, array in arrays.items() if array is not None}
     document |= {key: values for key, values in (("purity", params.purity), ("warnings", params.warnings)) if values}
+    document |= {key: values for key, values in (("times", params.times), ("sites", params.sites)) if values}
     entries = (f'  "{key}": {json.dumps(value)}' for key, value in document.items())
     return "{\n" + ",\n".join(entries) + "\n}\n"
 

@@ -23,12 +23,16 @@ class Params:
     purity: tuple[float | None, ...] = ()  # empty, or one per sample with None for unknown
     warnings: tuple[str, ...] = ()  # from preprocessing, carried on to the report
     purity_estimated: tuple[bool, ...] = ()  # empty, or one per sample: whether `purity` came from the reads
+    times: tuple[str, ...] = ()  # empty, or one per sample: a number or a date as it was given, "" for unknown
+    sites: tuple[str, ...] = ()  # empty, or one per sample: where in the body it was taken, "" for unknown
 
     def __post_init__(self) -> None:
         check_distinct(self.samples, "sample name")
         check_clusters(self.clusters, self.garbage)
         check_purity(self.purity, self.samples)
         check_per_sample(self.purity_estimated, self.samples, "purity_estimated")
+        check_per_sample(self.times, self.samples, "times")
+        check_per_sample(self.sites, self.samples, "sites")
         if self.structures is not None:
             check_trees(self.structures)
 

@@ -75,6 +75,7 @@ class Support:
     ancestors: Floats  # (nodes + 1) x (nodes + 1): [u, v] is for "u is a proper ancestor of v"
     consensus: Ints  # parent vector of the tree that keeps only well-supported ancestry
     replicates: int
+    drawn: Ints | None = None  # replicates x nodes: each replicate's parent vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,8 @@ class Trees:
     observation: ObservationModel | None = None
     histories: Histories | None = None
     intervals: CcfIntervals | None = None
+    times: tuple[str, ...] = ()  # as in `Params`
+    sites: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         n_trees, n_nodes = len(self.parents), self.n_nodes
@@ -134,6 +137,8 @@ class Trees:
             shapes.append(("edge support", self.support.edges, (n_nodes,)))
             shapes.append(("ancestor support", self.support.ancestors, (n_nodes + 1, n_nodes + 1)))
             shapes.append(("consensus", self.support.consensus, (n_nodes,)))
+            if self.support.drawn is not None:
+                shapes.append(("replicate trees", self.support.drawn, (max(self.support.replicates, 1), n_nodes)))
         for name, array, shape in shapes:
             if array.shape != shape:
                 raise InputError(f"{name} has shape {array.shape} where the other contents call for {shape}")
@@ -143,9 +148,13 @@ class Trees:
         check_clusters(self.clusters, self.garbage)
         check_purity(self.purity, self.samples)
         check_per_sample(self.purity_estimated, self.samples, "purity_estimated")
+        check_per_sample(self.times, self.samples, "times")
+        check_per_sample(self.sites, self.samples, "sites")
         check_trees(self.parents)
         if self.support is not None:
             check_trees(self.support.consensus[None])
+            if self.support.drawn is not None:
+                check_trees(self.support.drawn)
         if self.assignments is not None and ((self.assignments.nodes < 1) | (self.assignments.nodes > n_nodes)).any():
             raise InputError(f"a mutation is assigned to a node outside 1 to {n_nodes}")
         if self.histories is not None and ((self.histories.lost_in < 0) | (self.histories.lost_in > n_nodes)).any():

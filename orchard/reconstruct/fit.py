@@ -53,6 +53,8 @@ class Problem:
             seed=seed,
             purity=self.params.purity,
             warnings=self.warnings,
+            times=self.params.times,
+            sites=self.params.sites,
         )
 
 

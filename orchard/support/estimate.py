@@ -75,7 +75,7 @@ def describe_doubt(reads: Reads, support: Support) -> str:
 def tally(best: Ints, drawn: list[Ints]) -> Support:
     edges: Floats = sum((parents == best for parents in drawn), np.zeros(len(best))) / len(drawn)
     ancestors: Floats = sum(map(ancestry, drawn), np.zeros((len(best) + 1,) * 2)) / len(drawn)
-    return Support(edges, ancestors, consensus_tree(ancestors), len(drawn))
+    return Support(edges, ancestors, consensus_tree(ancestors), len(drawn), np.array(drawn))
 
 
 def warned(trees: Trees, warning: str) -> Trees:
