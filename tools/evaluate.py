@@ -64,7 +64,7 @@ def read_truth(path: Path, reads: Reads) -> Trees:
     if params.phi is not None:
         return truth_trees(reads, params)
     sample_columns(params.samples, reads.samples, "the truth")
-    return fit_trees(reads, replace(params, samples=reads.samples, purity=()))
+    return fit_trees(reads, replace(params, samples=reads.samples, purity=(), purity_estimated=()))
 
 
 def is_archive(path: Path) -> bool:

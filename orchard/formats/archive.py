@@ -3,6 +3,7 @@
 import lzma
 import zipfile
 import zlib
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,16 @@ import numpy as np
 from orchard.formats.members import Members, pack_members
 from orchard.formats.newick import format_newick
 from orchard.formats.outputs import write_outputs
-from orchard.formats.params import as_label, as_list, as_name, as_names, as_purity
+from orchard.formats.params import as_flag, as_label, as_list, as_name, as_names, as_purity
 from orchard.formats.ssm import read_ssm
 from orchard.formats.text import AnyPath
 from orchard.model.errors import InputError
+from orchard.model.observation import ObservationModel
 from orchard.model.reads import Reads
-from orchard.model.trees import Assignments, SizeScores, Support, Trees
+from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
 from orchard.model.version import VERSION
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FREQUENCY_TOLERANCE = 1e-3
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OverflowError)
 
@@ -78,6 +80,10 @@ def trees_from_members(members: Members) -> Trees:
         provenance=provenance,
         times=listed("times.json", as_label, []),
         sites=listed("sites.json", as_label, []),
+        purity_estimated=listed("purity_estimated.json", as_flag, []),
+        observation=read_observation(members),
+        histories=read_histories(members),
+        intervals=read_intervals(members),
     )
     if trees.phi.min() < -FREQUENCY_TOLERANCE or trees.phi.max() > 1 + FREQUENCY_TOLERANCE:
         raise InputError("phi.npy holds frequencies outside 0 to 1")
@@ -116,6 +122,34 @@ def read_support(members: Members) -> Support | None:
     return Support(edges, ancestors, members.ints("consensus.npy"), replicates, drawn)
 
 
+def read_observation(members: Members) -> ObservationModel | None:
+    """Each field is a member of its own, so that an archive opens after the model has gained a field with a default."""
+    if "observation_purity.npy" not in members:
+        return None
+    values: dict[str, Any] = {}
+    for field in fields(ObservationModel):
+        name = f"observation_{field.name}"
+        if not isinstance(field.default, float):
+            values[field.name] = members.floats(f"{name}.npy")
+        elif isinstance(number := members.json(f"{name}.json", field.default), float):
+            values[field.name] = number
+        else:
+            raise InputError(f"{name}.json is not a decimal number")
+    return ObservationModel(**values)
+
+
+def read_histories(members: Members) -> Histories | None:
+    if "multiplicity.npy" not in members:
+        return None
+    return Histories(members.ints("multiplicity.npy"), members.ints("lost_in.npy"), members.floats("fitted_omega.npy"))
+
+
+def read_intervals(members: Members) -> CcfIntervals | None:
+    if "ccf_low.npy" not in members:
+        return None
+    return CcfIntervals(members.floats("ccf_low.npy"), members.floats("ccf_high.npy"))
+
+
 def format_archive(trees: Trees) -> bytes:
     members: dict[str, Any] = {
         "struct": trees.parents,
@@ -132,6 +166,7 @@ def format_archive(trees: Trees) -> bytes:
         "clustrel_posterior_vids": [],
         "clustrel_posterior_rels": [],
         "purity": trees.purity,
+        "purity_estimated": [bool(estimated) for estimated in trees.purity_estimated],
         "warnings": trees.warnings,
         "provenance": {**trees.provenance, "format_version": FORMAT_VERSION, "program_version": VERSION},
     }
@@ -154,6 +189,18 @@ def format_archive(trees: Trees) -> bytes:
         if support.drawn is not None:
             members["replicate_struct"] = support.drawn
     members |= {name: labels for name, labels in (("times", trees.times), ("sites", trees.sites)) if labels}
+    if observation := trees.observation:
+        for field in fields(observation):
+            value = getattr(observation, field.name)
+            members[f"observation_{field.name}"] = float(value) if isinstance(field.default, float) else value
+    if histories := trees.histories:
+        members |= {
+            "multiplicity": histories.multiplicity,
+            "lost_in": histories.lost_in,
+            "fitted_omega": histories.omega.astype(np.float32),  # by far the largest member of a clone result
+        }
+    if intervals := trees.intervals:
+        members |= {"ccf_low": intervals.low, "ccf_high": intervals.high}
     return pack_members(members)
 
 

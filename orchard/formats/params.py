@@ -85,6 +85,7 @@ def params_from_json(document: object) -> Params:
         warnings=items("warnings", as_name),
         times=items("times", as_label),
         sites=items("sites", as_label),
+        purity_estimated=items("purity_estimated", as_flag),
     )
     if phi is not None and (structures is None or phi.shape != (structures.shape[1] + 1, len(params.samples))):
         raise InputError("'phi' needs structures, one row per node with the root first, and one column per sample")
@@ -116,9 +117,15 @@ def as_label(value: object, key: str) -> str:
 
 
 def as_purity(value: object, key: str) -> float | None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 1):
-        raise InputError(f"{key!r} has {json.dumps(value)[:40]}; write a number above 0 and at most 1, or null")
+    if value is not None and (isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1):
+        raise InputError(f"{key!r} has {json.dumps(value)[:40]}; write a number of at least 0 and at most 1, or null")
     return None if value is None else float(value)
+
+
+def as_flag(value: object, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key!r} has {json.dumps(value)[:40]}; write true or false")
+    return value
 
 
 def as_matrix(value: object, key: str) -> Floats:
@@ -135,8 +142,14 @@ def format_params(params: Params) -> str:
     document: dict[str, Any] = {"samples": params.samples, "clusters": params.clusters, "garbage": params.garbage}
     arrays = {"structures": params.structures, "phi": params.phi}
     document |= {key: array.tolist() for key, array in arrays.items() if array is not None}
-    document |= {key: values for key, values in (("purity", params.purity), ("warnings", params.warnings)) if values}
-    document |= {key: values for key, values in (("times", params.times), ("sites", params.sites)) if values}
+    optional = {
+        "purity": params.purity,
+        "purity_estimated": [bool(estimated) for estimated in params.purity_estimated],
+        "warnings": params.warnings,
+        "times": params.times,
+        "sites": params.sites,
+    }
+    document |= {key: values for key, values in optional.items() if values}
     entries = (f'  "{key}": {json.dumps(value)}' for key, value in document.items())
     return "{\n" + ",\n".join(entries) + "\n}\n"
 

@@ -55,6 +55,7 @@ class Problem:
             warnings=self.warnings,
             times=self.params.times,
             sites=self.params.sites,
+            purity_estimated=self.params.purity_estimated,
         )
 
 

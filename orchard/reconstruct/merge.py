@@ -45,6 +45,7 @@ def merge_trees(results: Sequence[Trees]) -> Trees:
         check_same_nodes(results[0], other)
     trees = [result[index] for result in results for index in range(len(result))]
     parents, phi, log_likelihoods, counts = rank(trees, [int(count) for result in results for count in result.counts])
+    same_best = np.array_equal(parents[0], results[0].parents[0])
     return replace(
         results[0],
         parents=parents,
@@ -54,6 +55,7 @@ def merge_trees(results: Sequence[Trees]) -> Trees:
         seed=min((result.seed for result in results if result.seed is not None), default=None),
         warnings=tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
         # These belong to one best tree, which may no longer be the best.
-        support=results[0].support if np.array_equal(parents[0], results[0].parents[0]) else None,
+        support=results[0].support if same_best else None,
+        intervals=results[0].intervals if same_best else None,
         stored_probabilities=None,
     )

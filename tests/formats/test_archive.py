@@ -11,7 +11,8 @@ from omicsdata.npz.archive import Archive
 from orchard import InputError, read_archive, reconstruct_trees, write_archive
 from orchard.formats import members
 from orchard.formats.newick import format_newick
-from orchard.model.trees import Assignments, SizeScores, Support
+from orchard.model.observation import ObservationModel
+from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support
 from tests import twins
 
 
@@ -22,7 +23,11 @@ def trees():
         reconstruct_trees(reads),
         samples=("NA", "001", "Rezidiv ä"),
         garbage=("g",),
-        purity=(0.5, None, 1.0),
+        purity=(0.5, None, 0.0),
+        purity_estimated=(True, False, False),
+        observation=ObservationModel(*np.linspace(0, 1, 18).reshape(6, 3), overdispersion=0.002, bias=0.01),
+        histories=Histories(np.array([2, 1]), np.array([0, 3]), np.array([[0.5, 0.25, 1.5], [0.0, 0.125, 1.0]])),
+        intervals=CcfIntervals(np.full((6, 3), 0.1), np.full((6, 3), 0.3)),
         warnings=("careful",),
         assignments=Assignments(("s0", "g"), np.array([1, 2]), np.array([0.9, 0.1]), ("", "fits no clone")),
         size_scores=SizeScores(np.array([1, 2]), np.array([5.0, 4.0]), "BIC"),
@@ -97,6 +102,13 @@ def test_archives_of_the_original_and_of_pairtree_open(shared, program, n_nodes)
         ("phi.npy", lambda t: npy(t.phi * np.nan), "finite"),
         ("phi.npy", lambda t: npy(t.phi * 2), "outside 0 to 1"),
         ("prob.npy", lambda t: npy(0 * t.probabilities), "probabilities"),
+        ("observation_error_rate.npy", lambda t: npy(np.ones(2)), "error_rate"),
+        ("observation_assayed.npy", lambda t: None, "missing"),
+        ("observation_bias.json", lambda t: b"[]", "not a decimal number"),
+        ("lost_in.npy", lambda t: npy(np.array([0, 7])), "lost in a node outside"),
+        ("fitted_omega.npy", lambda t: npy(np.ones((2, 2))), "shape"),
+        ("ccf_high.npy", lambda t: None, "missing"),
+        ("purity_estimated.json", lambda t: b"[1, 0, 0]", "true or false"),
         ("clusters.json", lambda t: b"[[", "not valid JSON"),
         ("clusters.json", lambda t: b"[1, 2]", "where a list belongs"),
         ("provenance.json", lambda t: json.dumps({"format_version": 99}), "later Orchard"),
