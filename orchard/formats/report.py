@@ -9,7 +9,7 @@ from orchard.formats.text import AnyPath
 from orchard.formats.tsv import format_cell, format_tsv
 from orchard.model.arrays import Ints
 
-EXCLUDED_COLUMNS = ("name", "sample", "reason", "detail")
+EXCLUDED_COLUMNS = ("name", "sample", "reason", "detail", "gene")
 
 
 class Contents(Protocol):
@@ -34,8 +34,8 @@ def format_report(report: Contents) -> dict[str, str | bytes]:
     }
 
 
-def read_exclusions(path: AnyPath) -> list[tuple[str, str, str, str]]:
-    """The name, sample, reason and detail of each row of an .excluded.tsv. Only name and reason must be there."""
+def read_exclusions(path: AnyPath) -> list[tuple[str, ...]]:
+    """The name, sample, reason, detail and gene of each row of an .excluded.tsv. Only name and reason must be there."""
     table = read_table(path, [("name", "reason")], "an .excluded.tsv table")
     columns = [table.text(name) if table.has(name) else [""] * len(table) for name in EXCLUDED_COLUMNS]
     return list(zip(*(map(unguarded, column) for column in columns), strict=True))

@@ -43,10 +43,14 @@ class Candidates:
         rows = np.flatnonzero(by_sample.any(axis=1) & self.kept)
         for row, sample in zip(rows.tolist(), by_sample[rows].argmax(axis=1).tolist(), strict=True):
             cause = self.calls.samples[sample] if bad.ndim == 2 else ""
-            self.exclusions.append(Exclusion(self.calls.names[self.mutations[row]], cause, reason, detail(row, sample)))
+            self.exclusions.append(exclusion(self.calls, self.mutations[row], cause, reason, detail(row, sample)))
         self.kept[rows] = False
         if not self.kept.any():
             raise InputError(f"no mutation is left: {count_reasons(self.exclusions)}")
+
+
+def exclusion(calls: Calls, mutation: int, sample: str, reason: Reason, detail: str) -> Exclusion:
+    return Exclusion(calls.names[mutation], sample, reason, detail, calls.annotations.get(mutation, ("",))[0])
 
 
 def gather_candidates(calls: Calls, place: str | None) -> Candidates:
@@ -65,15 +69,13 @@ def gather_candidates(calls: Calls, place: str | None) -> Candidates:
         is_called[records[records[:, 3] == PASSED, 0]] = True
         objections[records[:, 0], 0], objections[records[:, 0], 1] = sample, records[:, 3]
         exclusions[:0] = [
-            Exclusion(
-                calls.names[mutation], name, Reason.DUPLICATE, "another record of it in this sample was preferred"
-            )
+            exclusion(calls, mutation, name, Reason.DUPLICATE, "another record of it in this sample was preferred")
             for mutation in repeats.tolist()
         ]
     rejected = np.flatnonzero(~(is_called & is_small))
     for mutation, (sample, verdict) in zip(rejected.tolist(), objections[rejected].tolist(), strict=True):
         grounds = calls.verdicts[verdict] if is_small[mutation] else (Reason.NOT_SMALL, "")
-        exclusions.append(Exclusion(calls.names[mutation], calls.samples[sample], *grounds))
+        exclusions.append(exclusion(calls, mutation, calls.samples[sample], *grounds))
     if len(rejected) == len(calls.sites):
         raise InputError(f"there are no passing somatic calls with read counts: {count_reasons(exclusions)}", place)
     mutations, positions, chromosomes = in_genome_order(calls.sites, np.flatnonzero(is_called & is_small))

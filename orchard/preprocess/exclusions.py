@@ -50,6 +50,7 @@ class Exclusion(NamedTuple):
     sample: str
     reason: Reason
     detail: str
+    gene: str = ""
 
 
 def count_reasons(exclusions: Iterable[Exclusion]) -> str:

@@ -17,7 +17,7 @@ from orchard.report.view import View, choose_view
 
 GARBAGE, NOT_IN_TREE = "garbage", "not_in_tree"
 
-ExclusionRow = tuple[str, str, str, str]  # name, sample, reason, detail
+ExclusionRow = tuple[str, ...]  # name, sample, reason, detail and, optionally, gene
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +120,11 @@ class Findings:
         for row in np.flatnonzero(self.clone_of == 0).tolist():
             flag = self.flags[row]
             detail = details.get(flag, f"fits no clone; the nearest is clone {self.likeliest[0][row]}")
-            left_out.append((self.names[row] or self.reads.ids[row], "", flag, detail))
+            gene = self.reads.genes[row] if self.reads.genes else ""
+            left_out.append((self.names[row] or self.reads.ids[row], "", flag, detail, gene))
         unread = [mutation for mutation in self.trees.garbage if mutation not in self.reads.row_of]
-        return [*left_out, *((mutation, "", GARBAGE, details[GARBAGE]) for mutation in unread), *self.excluded]
+        left_out += [(mutation, "", GARBAGE, details[GARBAGE], "") for mutation in unread]
+        return [*left_out, *((*row, "")[:5] for row in self.excluded)]
 
     @cached_property
     def edge_support(self) -> list[float | None]:

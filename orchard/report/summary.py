@@ -40,7 +40,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
         "n_well_supported_edges": trees.n_nodes - len(findings.weak_edges) if support else None,
         "lowest_edge_support": float(support.edges.min()) if support else None,
         "warnings": trees.warnings,
-        "excluded_by_reason": dict(Counter(reason for _, _, reason, _ in findings.exclusions).most_common()),
+        "excluded_by_reason": dict(Counter(reason for _, _, reason, *_ in findings.exclusions).most_common()),
         "samples": [{"name": name, "given_purity": given, "fitted_purity": fitted} for name, given, fitted in purities],
         "clones": [
             {"clone": n, "parent": parent, "mutations": findings.sizes[n], "support": findings.edge_support[n]}

@@ -82,7 +82,7 @@ def ancestor_table(findings: Findings) -> Table:
 
 
 def exclusion_table(findings: Findings) -> Table:
-    return Table(("name", "sample", "reason", "detail"), findings.exclusions)
+    return Table(("name", "sample", "reason", "detail", "gene"), findings.exclusions)
 
 
 def labelled_tree(findings: Findings, parents: Ints) -> LabelledTree:

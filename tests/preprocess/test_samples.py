@@ -172,7 +172,7 @@ def test_command_writes_three_files(orchard, two):
     reads, params = read_inputs("out/p.ssm", "out/p.params.json")
     assert (reads.ids, params.samples, params.purity) == (("s0", "s1"), ("A", "B"), (0.8, 0.8))
     assert Path("out/p.excluded.tsv").read_text().splitlines() == [
-        "name\tsample\treason\tdetail",
+        "name\tsample\treason\tdetail\tgene",
         "chr1:3:A:T\tA\tno copy number\tin no segment that has a copy number",
     ]
 
