@@ -76,11 +76,17 @@ AcceptFilters = Annotated[
 ]
 KeepKinds = Annotated[
     list[Keep] | None,
-    Option(metavar="KIND", help=f"Keep what is otherwise excluded: {', '.join(Keep)}. May be repeated."),
+    Option(
+        metavar="KIND",
+        help=f"Keep what is otherwise excluded: {Keep.GERMLINE} or {Keep.MULTIALLELIC}. May be repeated.",
+    ),
 ]
 MissingRule = Annotated[
     Missing,
-    Option(help="Where a sample has no counts: no variant reads at an imputed depth, no reads, or drop the mutation."),
+    Option(
+        help="Where a sample has no counts: fewer variant reads than its caller reports, none at an imputed depth, "
+        "no reads, or drop the mutation."
+    ),
 ]
 MinDepth = Annotated[int, Option(help="Reads needed in every sample that has counts.")]
 MinVariantReads = Annotated[int, Option(help="Variant reads needed in at least one sample.")]

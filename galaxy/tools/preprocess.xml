@@ -211,7 +211,8 @@ $alignments.count_both_mates
             <param argument="--min-mapping-quality" type="integer" value="20" min="0" label="Lowest mapping quality to count"/>
             <param argument="--count-both-mates" type="boolean" truevalue="--count-both-mates" falsevalue="" checked="false" label="Count overlapping mates as two reads" help="Choose this if the variant caller does so, as Strelka does."/>
             <param argument="--missing" type="select" label="Where a sample has neither a call nor alignments">
-                <option value="impute" selected="true">Take the mutation to be absent, at an estimated depth</option>
+                <option value="threshold" selected="true">Take it to have fewer variant reads than the caller reports</option>
+                <option value="impute">Take the mutation to be absent, at an estimated depth</option>
                 <option value="unknown">Take it to be unmeasured</option>
                 <option value="drop">Leave the mutation out of all samples</option>
             </param>

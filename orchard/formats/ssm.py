@@ -1,19 +1,23 @@
 """The .ssm table: one row per mutation, with comma-separated values per sample."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orchard.formats.outputs import write_outputs
-from orchard.formats.table import Table, parse_number, read_table
+from orchard.formats.table import MISSING, Table, parse_number, read_table
 from orchard.formats.text import AnyPath
 from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.copies import MAX_COPIES, CopyNumbers
 from orchard.model.errors import InputError
 from orchard.model.limits import MAX_DEPTH
-from orchard.model.reads import Reads, check_size
+from orchard.model.reads import CellState, Reads, check_size
 
 SSM_COLUMNS = ("id", "var_reads", "total_reads", "var_read_prob")
+TOTAL, MINOR, NORMAL, STATES = "total_copies", "minor_copies", "normal_copies", "cell_states"
 CELLS_AT_ONCE = 100_000
 
 
@@ -35,10 +39,11 @@ def reads_from_table(table: Table, samples: Sequence[str] | None = None) -> Read
     ids = read_ids(table)
     variant, total, omega = (read_lists(table, column, samples) for column in SSM_COLUMNS[1:])
 
-    def refuse(bad: Bools, message: str) -> None:
+    def refuse(bad: Bools, message: str, **more: Floats) -> None:
         if bad.any():
             row, sample = cell = tuple(np.argwhere(bad)[0])
-            cause = message.format(variant=variant[cell], total=total[cell], omega=omega[cell])
+            arrays = {"variant": variant, "total": total, "omega": omega, **more}
+            cause = message.format(**{name: values[cell] for name, values in arrays.items()})
             raise table.fault(row, f"mutation {ids[row]!r} in sample {samples[sample]!r} has {cause}")
 
     for counts, cause in ((variant, "var_reads {variant:g}"), (total, "total_reads {total:g}")):
@@ -47,7 +52,42 @@ def reads_from_table(table: Table, samples: Sequence[str] | None = None) -> Read
     refuse(variant > total, "{variant:.0f} variant reads, above its total of {total:.0f}; total_reads counts all reads")
     refuse((omega < 0) | (omega > 1), "var_read_prob {omega:g}; write a probability from 0 to 1 (0.5 if diploid)")
     labels = (tuple(table.text(name)) if table.has(name) else () for name in ("name", "gene", "consequence"))
-    return Reads(ids, tuple(samples), variant.astype(np.int64), total.astype(np.int64), omega, *labels)
+    names, genes, consequences = labels
+    copies = read_copies(table, samples, refuse) if table.has(TOTAL, MINOR, NORMAL) else None
+    states = read_states(table, samples, variant, total, refuse) if table.has(STATES) else None
+    whole = variant.astype(np.int64), total.astype(np.int64)
+    return Reads(ids, tuple(samples), *whole, omega, names, genes, consequences, copies, states)
+
+
+def read_copies(table: Table, samples: Sequence[str], refuse: Callable[..., None]) -> CopyNumbers:
+    """A column of copy numbers that are all unknown may be left out."""
+    unknown = np.full((len(table), len(samples)), np.nan)
+    total, minor = (
+        read_lists(table, name, samples, allow_missing=True) if table.has(name) else unknown for name in (TOTAL, MINOR)
+    )
+    mend = f"write a number from 0 to {MAX_COPIES:,}, or NA"
+    refuse((total < 0) | (total > MAX_COPIES), f"{TOTAL} {{copies:g}}; {mend}", copies=total)
+    is_impossible = ~np.isnan(minor) & ~((minor >= 0) & (2 * minor <= total + 1e-6))
+    refuse(is_impossible, f"{MINOR} {{minor:g}}; write a number from 0 to half of {TOTAL}, or NA", minor=minor)
+    normal = table.numbers(NORMAL) if table.has(NORMAL) else np.full(len(table), 2.0)
+    if (bad := (normal != 1) & (normal != 2)).any():
+        raise table.fault(int(bad.argmax()), f"{NORMAL} is {normal[bad][0]:g}; write 2, or 1 on a male's X or Y")
+    return CopyNumbers(total, minor, normal)
+
+
+def read_states(
+    table: Table, samples: Sequence[str], variant: Floats, total: Floats, refuse: Callable[..., None]
+) -> NDArray[np.int8]:
+    states = read_lists(table, STATES, samples)
+    mend = "write 0 (counted), 1 (not called) or 2 (not assayed)"
+    refuse(~np.isin(states, list(CellState)), f"{STATES} {{state:g}}; {mend}", state=states)
+    has_counts = np.where(states == CellState.NOT_CALLED, variant, total) > 0
+    refuse(
+        (states != CellState.COUNTED) & has_counts,
+        f"{{variant:.0f}} of {{total:.0f}} reads but {STATES} {{state:g}}, which says that none were counted; write 0",
+        state=states,
+    )
+    return states.astype(np.int8)
 
 
 def read_ids(table: Table) -> tuple[str, ...]:
@@ -61,25 +101,31 @@ def read_ids(table: Table) -> tuple[str, ...]:
     return tuple(first_row)
 
 
-def read_lists(table: Table, column: str, samples: Sequence[str]) -> Floats:
-    """A column of per-sample lists as mutations x samples."""
+def read_lists(table: Table, column: str, samples: Sequence[str], allow_missing: bool = False) -> Floats:
+    """A column of per-sample lists as mutations x samples, with NaN for "NA" if that is allowed."""
     cells = table.text(column)
     if all(cells):
         try:
-            values = np.loadtxt(cells, delimiter=",", comments=None, ndmin=2)
-            if values.shape == (len(cells), len(samples)) and np.isfinite(values).all():
+            plain = [cell.replace("NA", "nan") for cell in cells] if allow_missing else cells
+            values = np.loadtxt(plain, delimiter=",", comments=None, ndmin=2)
+            is_bad = np.isinf(values) if allow_missing else ~np.isfinite(values)
+            if values.shape == (len(cells), len(samples)) and not is_bad.any():
                 return values
         except ValueError:
             pass
-    return np.array([read_list(table, row, column, cell, len(samples)) for row, cell in enumerate(cells)])
+    return np.array(
+        [read_list(table, row, column, cell, len(samples), allow_missing) for row, cell in enumerate(cells)]
+    )
 
 
-def read_list(table: Table, row: int, column: str, cell: str, n_samples: int) -> list[float]:
+def read_list(table: Table, row: int, column: str, cell: str, n_samples: int, allow_missing: bool) -> list[float]:
     """The slow path, which understands decimal commas and says what is wrong."""
+    if allow_missing and cell.casefold() in MISSING:
+        return [np.nan] * n_samples
     pieces = [piece.strip() for piece in cell.split(";" if ";" in cell else ",")]
     if table.delimiter == ";" and len(pieces) == 2 * n_samples and all(piece.isdigit() for piece in pieces):
         pairs = [f"{whole}.{decimals}" for whole, decimals in zip(pieces[::2], pieces[1::2], strict=True)]
-        if column == "var_read_prob" or all(pair.endswith(".0") for pair in pairs):
+        if column in ("var_read_prob", TOTAL, MINOR) or all(pair.endswith(".0") for pair in pairs):
             pieces = pairs
     values = [parse_number(piece) for piece in pieces]
     if not cell:
@@ -91,8 +137,9 @@ def read_list(table: Table, row: int, column: str, cell: str, n_samples: int) ->
             "(a spreadsheet turns such a list into one number unless the column is formatted as text)",
         )
     for piece, value in zip(pieces, values, strict=True):
-        if np.isnan(value):
-            raise table.fault(row, f"{column} holds {piece[:40]!r}, which is not a number; write 0 for no reads")
+        if np.isnan(value) and not (allow_missing and piece.casefold() in MISSING):
+            mend = "write NA if it is unknown" if allow_missing else "write 0 for no reads"
+            raise table.fault(row, f"{column} holds {piece[:40]!r}, which is not a number; {mend}")
     if len(values) != n_samples:
         raise table.fault(row, f"{column} has {len(values)} values but there are {n_samples} samples; give one each")
     return values
@@ -100,7 +147,8 @@ def read_list(table: Table, row: int, column: str, cell: str, n_samples: int) ->
 
 def format_ssm(reads: Reads) -> str:
     labels = {name: cells for name, cells in (("gene", reads.genes), ("consequence", reads.consequences)) if cells}
-    blocks = ["\t".join(["id", "name", *SSM_COLUMNS[1:], *labels]) + "\n"]
+    further = further_columns(reads)
+    blocks = ["\t".join(["id", "name", *SSM_COLUMNS[1:], *labels, *further]) + "\n"]
     step = CELLS_AT_ONCE // reads.n_samples
     for start in range(0, reads.n_mutations, step):
         rows = slice(start, start + step)
@@ -108,15 +156,31 @@ def format_ssm(reads: Reads) -> str:
             *(map(quoted, cells[rows]) for cells in (reads.ids, reads.names or reads.ids)),
             *(joined(values[rows]) for values in (reads.variant, reads.total, reads.omega)),
             *(map(quoted, cells[rows]) for cells in labels.values()),
+            *(joined(values[rows], short_number) for values in further.values()),
         ]
         blocks.append("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n")
     return "".join(blocks)
 
 
-def joined(values: Floats | Ints) -> Iterator[str]:
+def further_columns(reads: Reads) -> dict[str, Floats | Ints]:
+    columns: dict[str, Floats | Ints] = {}
+    if (copies := reads.copies) is not None:
+        known = ((TOTAL, copies.total), (MINOR, copies.minor))
+        columns = {name: values for name, values in known if not np.isnan(values).all()}
+        columns[NORMAL] = copies.normal[:, None]
+    if reads.states is not None:
+        columns[STATES] = reads.states.astype(np.int64)
+    return columns
+
+
+def short_number(value: float) -> str:
+    return "NA" if math.isnan(value) else str(value).removesuffix(".0")
+
+
+def joined(values: Floats | Ints, as_text: Callable[[float], str] = str) -> Iterator[str]:
     """Each row as a list. Few values are distinct, and each is turned into text once."""
     distinct = np.unique(values)
-    texts = np.array([*map(str, distinct.tolist())], dtype=object)
+    texts = np.array([*map(as_text, distinct.tolist())], dtype=object)
     return map(",".join, texts[np.searchsorted(distinct, values)].tolist())
 
 

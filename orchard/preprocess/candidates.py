@@ -1,5 +1,6 @@
 """The mutations that are still in the running, and the record of those that are not."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -26,6 +27,7 @@ class Candidates:
     total: Ints
     kept: Bools
     exclusions: list[Exclusion]
+    passing_left_out: Counter[Reason]  # of the calls that passed their caller's filter and are somatic
 
     def on(self, *chromosomes: str) -> Bools:
         mask = np.zeros(len(self.kept), dtype=bool)
@@ -45,6 +47,7 @@ class Candidates:
             cause = self.calls.samples[sample] if bad.ndim == 2 else ""
             self.exclusions.append(exclusion(self.calls, self.mutations[row], cause, reason, detail(row, sample)))
         self.kept[rows] = False
+        self.passing_left_out += Counter({reason: len(rows)})
         if not self.kept.any():
             raise InputError(f"no mutation is left: {count_reasons(self.exclusions)}")
 
@@ -73,9 +76,12 @@ def gather_candidates(calls: Calls, place: str | None) -> Candidates:
             for mutation in repeats.tolist()
         ]
     rejected = np.flatnonzero(~(is_called & is_small))
+    passing_left_out: Counter[Reason] = Counter()
     for mutation, (sample, verdict) in zip(rejected.tolist(), objections[rejected].tolist(), strict=True):
         grounds = calls.verdicts[verdict] if is_small[mutation] else (Reason.NOT_SMALL, "")
         exclusions.append(exclusion(calls, mutation, calls.samples[sample], *grounds))
+        if is_called[mutation] or calls.verdicts[verdict][0] is Reason.NO_COUNTS:
+            passing_left_out[grounds[0]] += 1
     if len(rejected) == len(calls.sites):
         raise InputError(f"there are no passing somatic calls with read counts: {count_reasons(exclusions)}", place)
     mutations, positions, chromosomes = in_genome_order(calls.sites, np.flatnonzero(is_called & is_small))
@@ -87,7 +93,9 @@ def gather_candidates(calls: Calls, place: str | None) -> Candidates:
         variant[:, sample], total[:, sample] = counts[mutations].T
     sites = [calls.sites[mutation] for mutation in mutations.tolist()]
     kept = np.ones(len(sites), dtype=bool)
-    return Candidates(calls, mutations.tolist(), sites, positions, chromosomes, variant, total, kept, exclusions)
+    return Candidates(
+        calls, mutations.tolist(), sites, positions, chromosomes, variant, total, kept, exclusions, passing_left_out
+    )
 
 
 def best_records(records: Ints) -> tuple[Ints, Ints]:

@@ -12,6 +12,7 @@ from orchard.formats.ssm import SSM_COLUMNS, read_lists
 from orchard.formats.table import MISSING, Layout, Table, read_table
 from orchard.formats.text import AnyPath
 from orchard.model.arrays import Bools, Floats
+from orchard.model.copies import MAX_COPIES
 from orchard.model.errors import InputError, name_some
 from orchard.model.limits import MAX_DEPTH
 from orchard.preprocess.calls import PASSED, UNMEASURED, Calls, StatedCopies
@@ -141,11 +142,11 @@ def from_phylowgs(table: Table) -> Table:
     ids, genes, mu_v = table.text("id"), table.optional_text("gene"), table.optional_text("mu_v")
     labels = genes if all(genes) and len(set(genes)) == len(genes) else ids
     rows = [
-        [labels[row], sample, str(a), str(d - a), genes[row], mu_v[row] or "0.5"]
+        [labels[row], sample, str(a), str(d - a), genes[row], *([mu_v[row] or "0.5"] if any(mu_v) else [])]
         for row in range(len(table))
         for sample, a, d in zip(samples, ref[row].tolist(), depth[row].tolist(), strict=True)
     ]
-    header = ("mutation_id", "sample_id", "ref_counts", "alt_counts", "gene", "mu_v")
+    header = ("mutation_id", "sample_id", "ref_counts", "alt_counts", "gene", *(["mu_v"] if any(mu_v) else []))
     return Table(table.path, header, rows, [line for line in table.lines for _ in samples], table.delimiter)
 
 
@@ -174,7 +175,8 @@ def add_records(
     no_counts = calls.verdict(Reason.NO_COUNTS, "")
     rows = zip(mutations, variant.tolist(), total.tolist(), verdicts or [PASSED] * len(table), strict=True)
     for mutation, reads, depth, verdict in rows:
-        if math.isnan(reads + depth):
+        # Tables that need a row for every sample are padded with 0/0 where there was no call.
+        if math.isnan(reads + depth) or depth == 0:
             calls.records[sample].extend((mutation, UNMEASURED, UNMEASURED, verdict or no_counts))
         else:
             calls.records[sample].extend((mutation, int(reads), int(depth), verdict))
@@ -196,6 +198,7 @@ def add_copies(calls: Calls, table: Table, sample: int, mutations: list[int], *a
         first, second = (table.numbers(name, allow_missing=True) for name in allele_columns)
         normal = optional_numbers(table, "normal_cn")
         refuse(table, (first < 0) | (second < 0), "a copy number is negative; write 0 or more")
+        refuse(table, first + second > MAX_COPIES, f"a copy number is past the limit of {MAX_COPIES:,}")
         refuse(table, (normal != 1) & (normal != 2) & ~np.isnan(normal), "normal_cn must be 1 or 2")
         copies = map(
             StatedCopies, np.maximum(first, second).tolist(), np.minimum(first, second).tolist(), normal.tolist()

@@ -20,11 +20,6 @@ class Reason(StrEnum):
     MULTIALLELIC = "multi-allelic site"
     MISSING = "missing from a sample"
     LOW_DEPTH = "low depth"
-    NO_COPY_NUMBER = "no copy number"
-    ZERO_COPIES = "zero copies"
-    SUBCLONAL_SEGMENT = "subclonal copy number"
-    POSSIBLE_LOSS = "possibly lost by deletion"
-    HIGH_MULTIPLICITY = "too many mutant copies"
 
 
 REMEDIES = {
@@ -36,10 +31,6 @@ REMEDIES = {
     Reason.MULTIALLELIC: "--keep multiallelic",
     Reason.MISSING: "--missing",
     Reason.LOW_DEPTH: "--min-depth",
-    Reason.NO_COPY_NUMBER: "--keep outside-segments",
-    Reason.SUBCLONAL_SEGMENT: "--keep subclonal-segments",
-    Reason.POSSIBLE_LOSS: "--keep possible-losses",
-    Reason.HIGH_MULTIPLICITY: "--keep high-multiplicity",
 }
 
 
@@ -54,7 +45,10 @@ class Exclusion(NamedTuple):
 
 
 def count_reasons(exclusions: Iterable[Exclusion]) -> str:
-    counts = Counter(exclusion.reason for exclusion in exclusions)
+    return list_reasons(Counter(exclusion.reason for exclusion in exclusions))
+
+
+def list_reasons(counts: Counter[Reason]) -> str:
     return "; ".join(
         f"{count:,} {reason}" + (f" (see {REMEDIES[reason]})" if reason in REMEDIES else "")
         for reason, count in counts.most_common()

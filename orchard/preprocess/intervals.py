@@ -56,6 +56,15 @@ class Intervals:
             found[own] = np.where((before >= 0) & (self.ends[nearest] >= positions[own]), nearest, NOWHERE)
         return found
 
+    def neighbours(self, chromosomes: dict[str, Ints], positions: Ints) -> tuple[Ints, Ints]:
+        """The intervals on either side of each position that lies in none, or NOWHERE at a chromosome's end."""
+        before, after = np.full((2, len(positions)), NOWHERE)
+        for chromosome in chromosomes.keys() & self.by_start.keys():
+            own, rows = chromosomes[chromosome], self.by_start[chromosome]
+            places = np.searchsorted(self.starts[rows], positions[own], side="right")
+            before[own], after[own] = np.r_[NOWHERE, self.furthest(rows)][places], np.r_[rows, NOWHERE][places]
+        return before, after
+
     def overlaps(self) -> Iterator[tuple[int, int]]:
         """Pairs that share more than the one base at which they meet."""
         for rows in self.by_start.values():

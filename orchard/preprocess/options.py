@@ -22,13 +22,14 @@ class Sex(StrEnum):
 class Missing(StrEnum):
     """What to do where a sample has neither a record nor alignments for a mutation."""
 
+    THRESHOLD = "threshold"
     IMPUTE = "impute"
     UNKNOWN = "unknown"
     DROP = "drop"
 
 
 class Keep(StrEnum):
-    """Kinds of mutation that are excluded unless asked for."""
+    """Kinds of mutation that are excluded unless asked for. The last four are always kept, and only accepted."""
 
     GERMLINE = "germline"
     MULTIALLELIC = "multiallelic"
@@ -53,7 +54,7 @@ class PreprocessOptions:
     clusters: AnyPath | None = None
     accept_filters: Sequence[str] = ()
     keep: Sequence[Keep] = ()
-    missing: Missing = Missing.IMPUTE
+    missing: Missing = Missing.THRESHOLD
     min_depth: int = 0
     min_variant_reads: int = 1
     min_base_quality: int = 20

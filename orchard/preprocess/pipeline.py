@@ -4,25 +4,28 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orchard.formats.table import collector_paused
 from orchard.formats.text import AnyPath
-from orchard.model.arrays import Floats
+from orchard.model.copies import CopyNumbers
 from orchard.model.errors import name_some
+from orchard.model.first_omega import first_omega
 from orchard.model.params import Clusters, Params
 from orchard.model.reads import Reads
 from orchard.preprocess.alignments import count_gaps
 from orchard.preprocess.calls import Calls
 from orchard.preprocess.candidates import Candidates, gather_candidates
 from orchard.preprocess.clusters import apply_clusters, read_clusters
-from orchard.preprocess.copy_number import read_profiles, variant_read_probabilities
+from orchard.preprocess.copy_number import copy_numbers, known_purity, read_profiles
 from orchard.preprocess.count_tables import add_table_calls
 from orchard.preprocess.exclusions import Exclusion, Reason, count_reasons
 from orchard.preprocess.genome import Genome
+from orchard.preprocess.missing import fill_gaps
 from orchard.preprocess.options import PreprocessOptions
 from orchard.preprocess.patients import Files, load_patient
 from orchard.preprocess.samples import Patient
-from orchard.preprocess.selection import fill_gaps, select_by_depth, select_sites, warn_of_strangers
+from orchard.preprocess.selection import select_by_depth, select_sites, warn_of_losses, warn_of_strangers
 from orchard.preprocess.vcf import Vcf
 from orchard.preprocess.vcf_calls import add_vcf_calls
 
@@ -64,9 +67,10 @@ def preprocess_variants(
     count_gaps(candidates, person.samples, options)
     select_by_depth(candidates, options)
     warn_of_strangers(candidates)
-    omega, purity = variant_read_probabilities(candidates, profiles, options)
-    fill_gaps(candidates, options.missing)
-    reads = kept_reads(candidates, omega)
+    warn_of_losses(candidates)
+    purity = known_purity(candidates, profiles)
+    copies = copy_numbers(candidates, profiles, purity)
+    reads = kept_reads(candidates, copies, fill_gaps(candidates, options.missing, copies, purity), purity)
 
     warnings = person.warnings + candidates.calls.warnings
     if repeats := sum(exclusion.reason is Reason.DUPLICATE for exclusion in candidates.exclusions):
@@ -83,7 +87,11 @@ def preprocess_variants(
     if candidates.exclusions:
         log.info("excluded %s: %s", f"{len(candidates.exclusions):,}", count_reasons(candidates.exclusions))
     params = Params(
-        reads.samples, clusters, garbage, purity=tuple(purity) if any(purity) else (), warnings=tuple(warnings)
+        reads.samples,
+        clusters,
+        garbage,
+        purity=tuple(purity) if set(purity) != {None} else (),
+        warnings=tuple(warnings),
     )
     return Preprocessed(reads, params, tuple(candidates.exclusions))
 
@@ -101,19 +109,33 @@ def read_calls(patient: Patient, genome: Genome, options: PreprocessOptions) -> 
     return calls
 
 
-def kept_reads(candidates: Candidates, omega: Floats) -> Reads:
+def kept_reads(
+    candidates: Candidates, copies: CopyNumbers, states: NDArray[np.int8], purity: list[float | None]
+) -> Reads:
     calls, rows = candidates.calls, np.flatnonzero(candidates.kept)
     mutations = [candidates.mutations[row] for row in rows.tolist()]
     labels = [calls.annotations.get(mutation, ("", "")) for mutation in mutations] if calls.annotations else []
     genes, consequences = (tuple(pair[part] for pair in labels) for part in range(2))
-    kept = rows if len(rows) < len(omega) else slice(None)  # spares a copy
+    kept = rows if len(rows) < len(states) else slice(None)  # spares a copy
+    variant, total, states = candidates.variant[kept], candidates.total[kept], states[kept]
+    copies = copies.take(rows)
+    omega = first_omega(variant, total, copies, np.array(purity, dtype=np.float64))
+    if calls.stated_omega:
+        stated = np.array([calls.stated_omega.get(mutation, np.nan) for mutation in mutations]).round(8)[:, None]
+        omega = np.where(np.isnan(stated), omega, stated)
+        if not np.isnan(copies.total).all():
+            calls.warnings.append(
+                "The table's mu_v already allows for copy number, so it was used in place of the segments."
+            )
     return Reads(
         ids=tuple(f"s{number}" for number in range(len(rows))),
         samples=tuple(calls.samples),
-        variant=candidates.variant[kept],
-        total=candidates.total[kept],
-        omega=omega[kept],
+        variant=variant,
+        total=total,
+        omega=omega,
         names=tuple(calls.names[mutation] for mutation in mutations),
         genes=genes if any(genes) else (),
         consequences=consequences if any(consequences) else (),
+        copies=None if calls.stated_omega else copies,
+        states=states if states.any() else None,
     )

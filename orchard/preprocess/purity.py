@@ -11,8 +11,7 @@ from orchard.formats.text import AnyPath, read_text
 from orchard.model.errors import InputError, name_some
 from orchard.preprocess.options import Sex
 
-LOWEST_PURITY = 1e-6
-PURITY_MEND = "give a fraction above 0 and at most 1, such as 0.6"
+PURITY_MEND = "give a fraction from 0 to 1, such as 0.6"
 # ASCAT; ascatNgs and Battenberg; Sequenza and Battenberg; PURPLE and FACETS; the rest
 PURITY_NAMES = ("AberrantCellFraction", "rho", "cellularity", "purity", "tumour_content", "tumor_content", "ACF")
 SAMPLE_NAMES = ("sample", "sample_id", "Tumor_Sample_Barcode", "samplename", "sample_name", "tumour_sample")
@@ -56,7 +55,7 @@ def as_fraction(text: str) -> float:
 
 
 def is_out_of_range(purity: float) -> bool:
-    return purity < LOWEST_PURITY or purity > 1
+    return purity < 0 or purity > 1
 
 
 def checked(purity: float, path: AnyPath, line: int | None = None) -> float | None:

@@ -4,12 +4,13 @@ import numpy as np
 
 from orchard.model.arrays import Bools
 from orchard.model.errors import name_some
-from orchard.model.limits import MAX_DEPTH
 from orchard.preprocess.calls import UNMEASURED
 from orchard.preprocess.candidates import Candidates
-from orchard.preprocess.exclusions import Reason
+from orchard.preprocess.exclusions import Reason, list_reasons
 from orchard.preprocess.intervals import NOWHERE, read_regions
 from orchard.preprocess.options import Keep, Missing, PreprocessOptions, Sex
+
+WORRYING_LOSS = 0.1  # of the passing calls
 
 
 def select_sites(candidates: Candidates, sex: Sex | None, options: PreprocessOptions) -> None:
@@ -56,6 +57,16 @@ def select_by_depth(candidates: Candidates, options: PreprocessOptions) -> None:
     candidates.exclude(is_shallow, Reason.LOW_DEPTH, lambda row, sample: f"{total[row, sample]} reads")
 
 
+def warn_of_losses(candidates: Candidates) -> None:
+    lost = candidates.passing_left_out.total()
+    passing = lost + candidates.kept.sum()
+    if lost > WORRYING_LOSS * passing:
+        candidates.calls.warnings.append(
+            f"{lost:,} of the {passing:,} passing calls ({lost / passing:.0%}) were left out: "
+            f"{list_reasons(candidates.passing_left_out)}. Check the list of exclusions for any that matter."
+        )
+
+
 def warn_of_strangers(candidates: Candidates) -> None:
     has_variant = candidates.variant[candidates.kept] > 0
     shares_any = has_variant[has_variant.sum(axis=1) > 1].any(axis=0)
@@ -64,26 +75,4 @@ def warn_of_strangers(candidates: Candidates) -> None:
         candidates.calls.warnings.append(
             f"No mutation of {name_some(strangers)} is in another sample; check that all are from one cancer, "
             "and that one sample's SNVs and indels were not taken for two samples."
-        )
-
-
-def fill_gaps(candidates: Candidates, missing: Missing) -> None:
-    """Give the cells without counts zero variant reads, at an imputed depth or at none."""
-    gaps = candidates.total == UNMEASURED
-    count = gaps[candidates.kept].sum()
-    cells = f"{count:,} of {gaps[candidates.kept].size:,} mutation-sample pairs have no read counts"
-    candidates.variant[gaps] = candidates.total[gaps] = 0
-    if count and missing is Missing.UNKNOWN:
-        candidates.calls.warnings.append(f"{cells} and were left unknown. Give BAM files to count them.")
-    elif count:
-        # Depth is roughly a sample's level times a site's level.
-        depths = [column[column > 0] for column in candidates.total.T]
-        overall = np.median(candidates.total[~gaps]) or 1
-        levels = np.array([np.median(column) if len(column) else overall for column in depths])
-        site_levels = (candidates.total / levels).sum(axis=1) / (~gaps).sum(axis=1)
-        for column, own_gaps, level in zip(candidates.total.T, gaps.T, levels, strict=True):
-            column[own_gaps] = np.rint(site_levels[own_gaps] * level).clip(1, MAX_DEPTH)
-        candidates.calls.warnings.append(
-            f"{cells} and were imputed as zero variant reads, which asserts that the mutation is absent. "
-            "Give BAM files to count them, or use --missing unknown."
         )

@@ -52,7 +52,7 @@ def test_options_reach_the_outputs(orchard, tmp_path):
     outcome = orchard("report", *inputs, "--outdir", tmp_path, "--excluded", excluded, "--genes", "X,AAK1", *order)
     assert outcome.status == 0
     assert (tmp_path / "tables/fishplot.tsv").read_text().startswith("clone\tparent\t1_d\t2_c\t3_a,b\n")
-    assert (tmp_path / "tables/exclusions.tsv").read_text().endswith("\n'=odd\tc\tlow_depth\t3 reads\n")
+    assert (tmp_path / "tables/exclusions.tsv").read_text().endswith("\n'=odd\tc\tlow_depth\t3 reads\t\n")
     assert "<td>=odd<td>c<td>low_depth" in (tmp_path / "report.html").read_text()
     assert "'1 AAK1 TP53'" in (tmp_path / "tree.nwk").read_text()
     assert json.loads((tmp_path / "summary.json").read_text())["patient"] == "case"
