@@ -7,12 +7,27 @@ from typing import Annotated
 
 from typer import Option
 
-from orchard.formats.caller_files import format_samplesheet, format_segments, format_vcfs
+from orchard.formats.caller_files import (
+    format_bed,
+    format_sample_segments,
+    format_samplesheet,
+    format_segments,
+    format_vcfs,
+)
 from orchard.formats.outputs import check_outputs, write_outputs
 from orchard.formats.params import format_params
 from orchard.formats.ssm import format_ssm
+from orchard.formats.tsv import format_tsv
 from orchard.model.errors import OptionError
-from orchard.simulate import GarbageKind, Patient, SimulationOptions, simulate_patient
+from orchard.simulate import (
+    Doubling,
+    GarbageKind,
+    Patient,
+    ReportedCopies,
+    SimulationOptions,
+    SolidTruth,
+    simulate_patient,
+)
 
 from .options import Seed
 
@@ -24,7 +39,9 @@ log = logging.getLogger("orchard.simulate")
 def simulate(
     out_prefix: Annotated[str, Option(metavar="P", help="Write P.ssm, P.params.json and P.truth.json.")],
     mutations: Annotated[int, Option(help="Mutations in the tree.")] = DEFAULT.mutations,
-    clones: Annotated[int | None, Option(help="Nodes of the tree.  [default: one per mutation]")] = DEFAULT.clones,
+    clones: Annotated[
+        int | None, Option(help="Nodes of the tree.  [default: one per mutation; with --solid, 6]")
+    ] = DEFAULT.clones,
     samples: Annotated[int, Option(help="Tumour samples.")] = DEFAULT.samples,
     depth: Annotated[int, Option(help="Mean reads at a diploid locus.")] = DEFAULT.depth,
     uneven_depth: Annotated[
@@ -53,6 +70,55 @@ def simulate(
         int, Option(min=0, help="Leave a mutation out of a sample's VCF below this many reads, as a caller would.")
     ] = 0,
     seed: Seed = DEFAULT.seed,
+    solid: Annotated[
+        bool,
+        Option(
+            "--solid",
+            help="Grow a solid tumour, whose copies are gained and lost along the tree. The options below need it.",
+        ),
+    ] = DEFAULT.solid,
+    trunk_share: Annotated[
+        float | None, Option(help="Share of the mutations that are in the trunk.  [default: as in any clone]")
+    ] = DEFAULT.trunk_share,
+    clones_per_sample: Annotated[
+        int | None, Option(help="Clones that have cells of their own in each sample.  [default: all]")
+    ] = DEFAULT.clones_per_sample,
+    subclonal_copy_number: Annotated[
+        float, Option(help="Share of the genome with a gain or loss in some subclone.")
+    ] = DEFAULT.subclonal_copy_number,
+    doubling: Annotated[Doubling, Option(help="Where the whole genome doubles.")] = DEFAULT.doubling,
+    amplifications: Annotated[
+        int, Option(help="Segments that gain 6 to 30 copies in the trunk.")
+    ] = DEFAULT.amplifications,
+    reported_copies: Annotated[
+        ReportedCopies, Option(help="The copy numbers that are given: of each allele, totals alone, or none.")
+    ] = DEFAULT.reported_copies,
+    copy_number_noise: Annotated[
+        float, Option(help="Standard deviation of an allele's measured copy number.")
+    ] = DEFAULT.copy_number_noise,
+    hide_purity: Annotated[
+        bool, Option("--hide-purity", help="Leave the purity out of the params and the samplesheet.")
+    ] = DEFAULT.hide_purity,
+    error_rate: Annotated[float, Option(help="VAF of a mutation that is absent, such as 0.001.")] = DEFAULT.error_rate,
+    min_vaf: Annotated[float, Option(help="The lowest VAF that is called.")] = DEFAULT.min_vaf,
+    joint_calling: Annotated[
+        bool, Option("--joint-calling", help="Count a mutation in every sample once one sample calls it.")
+    ] = DEFAULT.joint_calling,
+    panel: Annotated[float, Option(help="Share of the genes that the last sample assays.")] = DEFAULT.panel,
+    panel_regions: Annotated[
+        bool, Option("--panel-regions", help="Give the panel's regions with the input.")
+    ] = DEFAULT.panel_regions,
+    c_to_t: Annotated[float, Option(help="Share of the mutations that are C>T.")] = DEFAULT.c_to_t,
+    germline: Annotated[
+        int, Option(help="Germline variants among the calls, which are then tumour-only.")
+    ] = DEFAULT.germline,
+    formalin: Annotated[int, Option(help="C>T artefacts in the first sample.")] = DEFAULT.formalin,
+    shared_artefacts: Annotated[int, Option(help="Artefacts at a low VAF in every sample.")] = DEFAULT.shared_artefacts,
+    neutral_tail: Annotated[int, Option(help="Neutral mutations in a 1/f tail.")] = DEFAULT.neutral_tail,
+    second_cancer: Annotated[
+        bool, Option("--second-cancer", help="Split the clones and the samples between two unrelated cancers.")
+    ] = DEFAULT.second_cancer,
+    hotspots: Annotated[int, Option(help="Mutations that arose in both cancers.")] = DEFAULT.hotspots,
 ) -> None:
     """Simulate read counts from a known tree."""
     options = SimulationOptions(
@@ -71,32 +137,78 @@ def simulate(
         alpha=alpha,
         annotate=vcfs,
         seed=seed,
+        min_variant_reads=min_variant_reads if solid else 0,
+        solid=solid,
+        trunk_share=trunk_share,
+        clones_per_sample=clones_per_sample,
+        subclonal_copy_number=subclonal_copy_number,
+        doubling=doubling,
+        amplifications=amplifications,
+        reported_copies=reported_copies,
+        copy_number_noise=copy_number_noise,
+        hide_purity=hide_purity,
+        error_rate=error_rate,
+        min_vaf=min_vaf,
+        joint_calling=joint_calling,
+        panel=panel,
+        panel_regions=panel_regions,
+        c_to_t=c_to_t,
+        germline=germline,
+        formalin=formalin,
+        shared_artefacts=shared_artefacts,
+        neutral_tail=neutral_tail,
+        second_cancer=second_cancer,
+        hotspots=hotspots,
     )
     if out_prefix.rpartition("/")[2] in ("", ".", ".."):
         raise OptionError("--out-prefix must end in the start of a file name, as in results/patient")
-    if min_variant_reads and not vcfs:
-        raise OptionError("--min-variant-reads only affects the VCFs; add --vcfs")
+    if min_variant_reads and not (vcfs or solid):
+        raise OptionError("--min-variant-reads only affects the VCFs; add --vcfs or --solid")
     if garbage_kind and not garbage:
         raise OptionError("--garbage-kind needs a number of garbage mutations; add --garbage")
     ssm, params, truth = (Path(f"{out_prefix}.{suffix}") for suffix in ("ssm", "params.json", "truth.json"))
     check_outputs([ssm, params, truth])
     patient = simulate_patient(options)
     files = {ssm: format_ssm(patient.reads), params: format_params(patient.params), truth: format_params(patient.truth)}
+    if patient.solid:
+        files |= truth_tables(patient.reads.names, patient.solid, out_prefix)
     if vcfs:
-        files |= caller_files(patient, Path(out_prefix), depth, min_variant_reads)
-        check_outputs(files)
+        files |= caller_files(patient, Path(out_prefix), options, 0 if solid else min_variant_reads)
+    check_outputs(files)
     write_outputs(files)
-    log.info("Simulated %d mutations, %d nodes and %d samples: %s", mutations + garbage, options.n_nodes, samples, ssm)
+    sizes = patient.reads.n_mutations, len(patient.truth.clusters), samples
+    log.info("Simulated %d mutations, %d nodes and %d samples: %s", *sizes, ssm)
 
 
-def caller_files(patient: Patient, prefix: Path, normal_depth: int, min_variant_reads: int) -> dict[Path, str]:
-    segments = patient.genome.segments
-    vcfs = format_vcfs(patient.reads, segments, normal_depth, min_variant_reads)
+def truth_tables(names: tuple[str, ...], truth: SolidTruth, prefix: str) -> dict[Path, str]:
+    clones = [clone or "noise" for clone in truth.clone.tolist()]
+    mutations = zip(names, clones, truth.kind, truth.multiplicity.tolist(), truth.lost_in.tolist(), strict=True)
+    edges = ((parent, child) for child, parent in enumerate(truth.parents.tolist(), 1))
+    return {
+        Path(f"{prefix}.truth.tsv"): format_tsv(("mutation_id", "clone", "kind", "multiplicity", "lost_in"), mutations),
+        Path(f"{prefix}.tree.tsv"): format_tsv(("parent", "child"), edges),
+    }
+
+
+def caller_files(patient: Patient, prefix: Path, options: SimulationOptions, min_variant_reads: int) -> dict[Path, str]:
+    segments, copies = patient.genome.segments, patient.segment_copies
+    vcfs = format_vcfs(patient.reads, segments, None if options.germline else options.depth, min_variant_reads)
     name = re.sub(r"\W", "_", prefix.name)  # pipelines build file names from a patient's name
     files: dict[Path, str] = {}
-    rows = []
-    for sample, vcf, purity in zip(patient.reads.samples, vcfs, patient.purity, strict=True):
-        vcf_path, segments_path = Path(f"{prefix}.{sample}.vcf"), Path(f"{prefix}.{sample}.segments.tsv")
-        files |= {vcf_path: vcf, segments_path: format_segments(segments)}
-        rows.append((name, sample, vcf_path.name, segments_path.name, purity))
-    return files | {Path(f"{prefix}.samplesheet.csv"): format_samplesheet(rows)}
+
+    def add(suffix: str, text: str) -> str:
+        files[Path(f"{prefix}.{suffix}")] = text
+        return f"{prefix.name}.{suffix}"
+
+    rows: list[dict[str, object]] = []
+    for column, sample in enumerate(patient.reads.samples):
+        rows.append({"patient": name, "sample": sample, "vcf": add(f"{sample}.vcf", vcfs[column])})
+        if options.reported_copies != ReportedCopies.NONE:
+            table = format_sample_segments(segments, copies, column) if copies else format_segments(segments)
+            rows[-1]["segments"] = add(f"{sample}.segments.tsv", table)
+        if not options.hide_purity:
+            rows[-1]["purity"] = patient.purity[column]
+    if options.panel_regions:
+        rows[-1]["regions"] = add("panel.bed", format_bed(patient.panel))
+    add("samplesheet.csv", format_samplesheet(rows))
+    return files

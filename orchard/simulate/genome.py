@@ -11,6 +11,9 @@ CHROMOSOME_LENGTH = 100_000_000
 SEGMENT_LENGTH = 25_000_000
 GENE_LENGTH = 100_000
 GENOME_LENGTH = N_CHROMOSOMES * CHROMOSOME_LENGTH
+SEGMENTS_PER_CHROMOSOME = CHROMOSOME_LENGTH // SEGMENT_LENGTH
+N_SEGMENTS = GENOME_LENGTH // SEGMENT_LENGTH
+N_GENES = GENOME_LENGTH // GENE_LENGTH
 CHANGED_STATES = np.array([(1, 0), (2, 0), (2, 1), (2, 2), (3, 1)])  # major, minor
 CONSEQUENCES = {"intron_variant": 0.5, "missense_variant": 0.3, "synonymous_variant": 0.15, "stop_gained": 0.05}
 SUBSTITUTIONS = [f"{reference}:{variant}" for reference in "ACGT" for variant in "ACGT" if reference != variant]
@@ -45,7 +48,7 @@ class Genome:
 
 
 def draw_genome(changed_share: float, rng: np.random.Generator) -> Genome:
-    states = rng.choice(CHANGED_STATES, GENOME_LENGTH // SEGMENT_LENGTH)
+    states = rng.choice(CHANGED_STATES, N_SEGMENTS)
     states[rng.random(len(states)) >= changed_share] = 1
     return Genome(states[:, 0], states[:, 1])
 
@@ -60,12 +63,23 @@ def locate(offset: int) -> tuple[str, int]:
     return f"chr{chromosome + 1}", position + 1
 
 
+def gene_region(gene: int) -> tuple[str, int, int]:
+    """Chromosome, first and last position (from 1)."""
+    chromosome, start = locate(gene * GENE_LENGTH)
+    return chromosome, start, start + GENE_LENGTH - 1
+
+
 def draw_annotations(
-    offsets: Ints, rng: np.random.Generator
+    offsets: Ints, rng: np.random.Generator, c_to_t: Floats | None = None
 ) -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
-    """Each locus's name (CHROM:POS:REF:ALT), gene and consequence."""
+    """Each locus's name (CHROM:POS:REF:ALT), gene and consequence. `c_to_t` is its chance of C>T on either strand."""
     uniform = rng.random((len(offsets), 2))
-    changes = (uniform[:, 0] * len(SUBSTITUTIONS)).astype(np.int64).tolist()
+    if c_to_t is None:
+        changes = (uniform[:, 0] * len(SUBSTITUTIONS)).astype(np.int64).tolist()
+    else:
+        deaminated = np.isin(SUBSTITUTIONS, ("C:T", "G:A"))
+        chances = np.where(deaminated, c_to_t[:, None] / deaminated.sum(), (1 - c_to_t[:, None]) / (~deaminated).sum())
+        changes = (chances.cumsum(axis=1)[:, :-1] <= uniform[:, :1]).sum(axis=1).tolist()
     effects = np.searchsorted(np.cumsum(list(CONSEQUENCES.values()))[:-1], uniform[:, 1]).tolist()
     places = map(locate, offsets.tolist())
     return (

@@ -1,84 +1,43 @@
-"""Puts a tree, a genome and sequencing noise together."""
+"""What a simulation gives: a user's input, and the answer."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
-
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.copies import CopyNumbers
 from orchard.model.params import Params
 from orchard.model.reads import Reads
-from orchard.simulate.garbage import draw_garbage
-from orchard.simulate.genome import Genome, draw_annotations, draw_genome, draw_offsets
-from orchard.simulate.options import GarbageKind, SimulationOptions
-from orchard.simulate.tree import draw_frequencies, draw_nodes, draw_parents
+from orchard.simulate.genome import Genome
+from orchard.simulate.options import Fault, GarbageKind
 
-LOWEST_PURITY = 0.001  # a sample may hold next to no cancer cells, but a purity must be above zero
-NEGLIGIBLE = 1e-12  # noise below this is none, and would overflow the shape parameters
+UNSEEN_CLONE = -1  # a clone none of whose mutations was called, and which the true tree therefore lacks
+
+
+@dataclass(frozen=True, eq=False)
+class SolidTruth:
+    """How a solid tumour grew. Mutations are in the order of `Patient.reads`, and clones count from 1."""
+
+    parents: Ints
+    ccf: Floats  # clones x samples; 0 in a sample without cancer
+    clone: Ints  # 0 for a mutation of no clone
+    kind: tuple[str, ...]  # "" for a clone's mutation, or else its Fault or GarbageKind
+    multiplicity: Ints  # mutant copies in a cell of the clone in which it arose; 0 for no clone
+    lost_in: Ints  # the first clone to lose every mutant copy: 0 for none, or UNSEEN_CLONE
+    vaf: Floats  # mutations x samples: expected, before sequencing errors
+    copies: CopyNumbers  # the exact means, whatever was reported
+    doubled_in: int  # the clone whose genome doubled: 0 for none, or UNSEEN_CLONE
+    assayed: Bools  # mutations x samples
 
 
 @dataclass(frozen=True, eq=False)
 class Patient:
-    """`reads` and `params` are what a user would have; the rest is the answer."""
+    """`reads`, `params`, `segment_copies` and `panel` are what a user would have; the rest is the answer."""
 
     reads: Reads
     params: Params
     truth: Params
-    garbage_kinds: tuple[GarbageKind, ...]  # one for each of `truth.garbage`
+    garbage_kinds: tuple[GarbageKind | Fault, ...]  # one for each of `truth.garbage`
     purity: tuple[float, ...]  # each sample's share of cancer cells, whether given or drawn
-    genome: Genome
-
-
-def simulate_patient(options: SimulationOptions) -> Patient:
-    """The same options always give the same patient."""
-    # Separate streams keep the tree when only the noise changes, and the other reads when garbage is added.
-    tree_rng, genome_rng, reads_rng, garbage_rng, label_rng = np.random.default_rng(options.seed).spawn(5)
-    parents = draw_parents(options, tree_rng)
-    nodes = draw_nodes(options, tree_rng)
-    phi = draw_frequencies(parents, options, tree_rng)
-    founders = np.flatnonzero(parents == 0) + 1
-    drawn_purity = np.clip(phi[founders].sum(axis=0).round(6), LOWEST_PURITY, 1)
-    purity = np.resize(np.array(options.purity, float), options.samples) if options.purity else drawn_purity
-
-    genome = draw_genome(options.copy_number, genome_rng)
-    offsets = draw_offsets(options.mutations, 0, genome_rng)
-    multiplicity = genome.draw_multiplicity(offsets, np.flatnonzero((nodes == 1) & (len(founders) == 1)), genome_rng)
-    counts = sequence(phi[nodes], multiplicity, genome.mean_copies(offsets, purity), options, reads_rng)
-
-    apparent, kinds = draw_garbage(parents, phi, options, garbage_rng)
-    garbage_offsets = draw_offsets(options.garbage, 1, garbage_rng)
-    garbage_copies = genome.mean_copies(garbage_offsets, purity)
-    garbage_counts = sequence(apparent, np.ones_like(garbage_offsets), garbage_copies, options, garbage_rng)
-
-    offsets = np.concatenate([offsets, garbage_offsets])
-    names, genes, consequences = draw_annotations(offsets, label_rng) if options.annotate else ((), (), ())
-    ids = names or tuple(f"s{row}" for row in range(len(offsets)))
-    samples = tuple(f"S{number + 1}" for number in range(options.samples))
-    variant, total, omega = (np.concatenate(pair) for pair in zip(counts, garbage_counts, strict=True))
-    reads = Reads(ids, samples, variant, total, omega, names, genes, consequences)
-
-    clusters: list[list[str]] = [[] for _ in parents]
-    for mutation, node in zip(ids, nodes.tolist(), strict=False):
-        clusters[node - 1].append(mutation)
-    params = Params(samples, purity=tuple(purity.tolist()) if options.purity else ())
-    truth = replace(
-        params, clusters=tuple(map(tuple, clusters)), garbage=ids[len(nodes) :], structures=parents[None], phi=phi
-    )
-    return Patient(reads, params, truth, tuple(kinds), tuple(purity.tolist()), genome)
-
-
-def sequence(
-    frequencies: Floats, multiplicity: Ints, copies: Floats, options: SimulationOptions, rng: np.random.Generator
-) -> tuple[Ints, Ints, Floats]:
-    """Variant reads, total reads and omega, each loci x samples."""
-    omega = np.minimum(multiplicity[:, None] / copies, 1).round(6)
-    vaf = np.minimum(omega * frequencies, 1)
-    mean_depth = options.depth * copies / 2
-    if (variance := options.uneven_depth**2) > NEGLIGIBLE:
-        # Capture and mappability belong to the locus, so every sample shares its factor.
-        total = rng.poisson(mean_depth * rng.gamma(1 / variance, variance, (len(vaf), 1)))
-    else:
-        total = np.rint(mean_depth).astype(np.int64)
-    if options.overdispersion > NEGLIGIBLE:
-        precision = 1 / options.overdispersion - 1
-        vaf = rng.beta(np.maximum(vaf, NEGLIGIBLE) * precision, np.maximum(1 - vaf, NEGLIGIBLE) * precision)
-    return rng.binomial(total, vaf), total, omega
+    genome: Genome  # that of the first clone
+    solid: SolidTruth | None = None
+    segment_copies: CopyNumbers | None = None  # of a solid tumour, as reported: one row per segment of `genome`
+    panel: tuple[tuple[str, int, int], ...] = ()  # the last sample's regions: chromosome, first and last position

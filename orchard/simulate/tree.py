@@ -9,11 +9,11 @@ from orchard.simulate.options import SimulationOptions
 SMALLEST_WEIGHT = 1e-30  # with a small alpha every draw of a sample can underflow to zero
 
 
-def draw_parents(options: SimulationOptions, rng: np.random.Generator) -> Ints:
+def draw_parents(n_nodes: int, extend_probability: float, monoprimary: bool, rng: np.random.Generator) -> Ints:
     """Each node extends the newest branch, or else joins any earlier node. Parents precede their children."""
-    newest = np.arange(options.n_nodes)
-    lowest = np.minimum(newest, int(options.monoprimary or bool(options.purity)))
-    return np.where(rng.random(len(newest)) < options.extend_probability, newest, rng.integers(lowest, newest + 1))
+    newest = np.arange(n_nodes)
+    lowest = np.minimum(newest, int(monoprimary))
+    return np.where(rng.random(len(newest)) < extend_probability, newest, rng.integers(lowest, newest + 1))
 
 
 def draw_frequencies(parents: Ints, options: SimulationOptions, rng: np.random.Generator) -> Floats:
