@@ -115,4 +115,4 @@ def report_copies(haplotype_means: Floats, options: SimulationOptions, rng: np.r
 
 
 def by_allele(haplotypes: Floats) -> CopyNumbers:
-    return CopyNumbers(haplotypes.sum(axis=0), haplotypes.min(axis=0), np.full(N_SEGMENTS, 2.0))
+    return CopyNumbers(haplotypes.sum(axis=0).round(12), haplotypes.min(axis=0), np.full(N_SEGMENTS, 2.0))
