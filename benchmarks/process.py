@@ -31,18 +31,27 @@ class Usage:
         return Usage(wall, cpu, max(self.peak_mb, later.peak_mb))
 
 
-def measure(command: Sequence[object], timeout: float | None = None, repeats: int = 1) -> Usage:
+def split_command(text: str) -> list[str]:
+    """The words of a command that was given as an option, so that it also runs from another folder."""
+    program, *words = shlex.split(text)
+    return [str(Path(program).absolute()) if os.sep in program else program, *words]
+
+
+def measure(
+    command: Sequence[object], timeout: float | None = None, repeats: int = 1, cwd: Path | None = None
+) -> Usage:
     """Run a command, and give the run with the median wall time."""
-    runs = [measure_once([str(word) for word in command], timeout) for _ in range(repeats)]
+    runs = [measure_once([str(word) for word in command], timeout, cwd) for _ in range(repeats)]
     return sorted(runs, key=lambda usage: usage.wall_seconds)[repeats // 2]
 
 
-def measure_once(command: list[str], timeout: float | None) -> Usage:
+def measure_once(command: list[str], timeout: float | None, cwd: Path | None) -> Usage:
     with subprocess.Popen(
         [*STOPWATCH, *command],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
+        cwd=cwd,
         env=os.environ | ONE_THREAD,
         text=True,
         errors="replace",
