@@ -3,11 +3,9 @@
 import contextlib
 import logging
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Event
 from zlib import crc32
 
 import numpy as np
@@ -15,8 +13,8 @@ import pysam
 from pysam.utils import SamtoolsError
 
 from orchard.formats.text import AnyPath
-from orchard.model.cores import available_cores
 from orchard.model.errors import InputError, name_some
+from orchard.model.workers import StopSignal, run_jobs
 from orchard.preprocess.calls import UNMEASURED
 from orchard.preprocess.candidates import Candidates
 from orchard.preprocess.genome import Genome, Site
@@ -43,7 +41,7 @@ def count_gaps(candidates: Candidates, samples: Sequence[Sample], options: Prepr
     if not any(sample.bam for sample in samples):
         return
     candidates.require_positions("a BAM or CRAM file")
-    stop = Event()
+    stop = StopSignal()
     with TemporaryDirectory(prefix="orchard-") as scratch, quiet_htslib():
         jobs = []
         for column, sample in enumerate(samples):
@@ -53,19 +51,13 @@ def count_gaps(candidates: Candidates, samples: Sequence[Sample], options: Prepr
                 folder.mkdir()
                 file = prepare(sample.bam, sample.bam_index, options.reference, candidates.calls.genome, folder)
                 jobs.append((rows, column, file, [candidates.sites[row] for row in rows.tolist()]))
-        with ThreadPoolExecutor(options.num_cpu_cores or available_cores()) as pool:
-            try:
-                futures = [pool.submit(count_sites, file, sites, options, stop) for *_, file, sites in jobs]
-                for (rows, column, file, _), future in zip(jobs, futures, strict=True):
-                    variant, total = np.array(future.result()).T
-                    candidates.variant[rows, column], candidates.total[rows, column] = variant, total
-                    log.info("%s: counted %s mutations in %s", samples[column].name, f"{len(rows):,}", file.path)
-                    if not total.any():
-                        candidates.calls.warnings.append(
-                            f"{file.path} has no usable reads at the mutations sought in it."
-                        )
-            finally:
-                stop.set()
+        counts = run_jobs(lambda job: count_sites(job[2], job[3], options, stop), jobs, stop, options.num_cpu_cores)
+    for (rows, column, file, _), found in zip(jobs, counts, strict=True):
+        variant, total = np.array(found).T
+        candidates.variant[rows, column], candidates.total[rows, column] = variant, total
+        log.info("%s: counted %s mutations in %s", samples[column].name, f"{len(rows):,}", file.path)
+        if not total.any():
+            candidates.calls.warnings.append(f"{file.path} has no usable reads at the mutations sought in it.")
 
 
 def prepare(path: Path, index: Path | None, reference: AnyPath | None, genome: Genome, scratch: Path) -> Alignments:
@@ -132,7 +124,7 @@ def indexed_reference(path: AnyPath, scratch: Path) -> str:
 
 
 def count_sites(
-    source: Alignments, sites: list[Site], options: PreprocessOptions, stop: Event
+    source: Alignments, sites: list[Site], options: PreprocessOptions, stop: StopSignal
 ) -> list[tuple[int, int]]:
     """Variant and total fragments at each site."""
     if not any(site.chromosome in source.contigs for site in sites):
@@ -148,7 +140,7 @@ def count_sites(
                 if site.chromosome in contigs and site.is_change
                 else (0, 0)
                 for site in sites
-                if not stop.is_set()
+                if not stop.stopped
             ]
         finally:
             with contextlib.suppress(OSError):
