@@ -51,12 +51,13 @@ def reads_from_table(table: Table, samples: Sequence[str] | None = None) -> Read
         refuse(bad, f"{cause}; write a whole number from 0 to {MAX_DEPTH:,}")
     refuse(variant > total, "{variant:.0f} variant reads, above its total of {total:.0f}; total_reads counts all reads")
     refuse((omega < 0) | (omega > 1), "var_read_prob {omega:g}; write a probability from 0 to 1 (0.5 if diploid)")
-    labels = (tuple(table.text(name)) if table.has(name) else () for name in ("name", "gene", "consequence"))
-    names, genes, consequences = labels
+    names, genes, consequences, changes = (
+        tuple(table.text(name)) if table.has(name) else () for name in ("name", "gene", "consequence", "protein_change")
+    )
     copies = read_copies(table, samples, refuse) if table.has(TOTAL, MINOR, NORMAL) else None
     states = read_states(table, samples, variant, total, refuse) if table.has(STATES) else None
     whole = variant.astype(np.int64), total.astype(np.int64)
-    return Reads(ids, tuple(samples), *whole, omega, names, genes, consequences, copies, states)
+    return Reads(ids, tuple(samples), *whole, omega, names, genes, consequences, copies, states, changes)
 
 
 def read_copies(table: Table, samples: Sequence[str], refuse: Callable[..., None]) -> CopyNumbers:
@@ -146,7 +147,8 @@ def read_list(table: Table, row: int, column: str, cell: str, n_samples: int, al
 
 
 def format_ssm(reads: Reads) -> str:
-    labels = {name: cells for name, cells in (("gene", reads.genes), ("consequence", reads.consequences)) if cells}
+    labels = {"gene": reads.genes, "consequence": reads.consequences, "protein_change": reads.protein_changes}
+    labels = {name: cells for name, cells in labels.items() if cells}
     further = further_columns(reads)
     blocks = ["\t".join(["id", "name", *SSM_COLUMNS[1:], *labels, *further]) + "\n"]
     step = CELLS_AT_ONCE // reads.n_samples

@@ -20,7 +20,7 @@ from orchard.preprocess.candidates import Candidates
 from orchard.preprocess.genome import Genome, Site
 from orchard.preprocess.hts import first_bytes, local_name, quiet_htslib
 from orchard.preprocess.options import PreprocessOptions
-from orchard.preprocess.read_alleles import observe
+from orchard.preprocess.read_alleles import Reference, ReferenceNeededError, observe
 from orchard.preprocess.samples import Sample
 
 UNUSED_READS = pysam.FUNMAP | pysam.FSECONDARY | pysam.FQCFAIL | pysam.FDUP | pysam.FSUPPLEMENTARY
@@ -34,6 +34,7 @@ class Alignments:
     index: Path
     reference: str | None  # for a CRAM
     contigs: dict[str, str]  # the file's own name for each chromosome
+    scratch: Path
 
 
 def count_gaps(candidates: Candidates, samples: Sequence[Sample], options: PreprocessOptions) -> None:
@@ -55,7 +56,12 @@ def count_gaps(candidates: Candidates, samples: Sequence[Sample], options: Prepr
     for (rows, column, file, _), found in zip(jobs, counts, strict=True):
         variant, total = np.array(found).T
         candidates.variant[rows, column], candidates.total[rows, column] = variant, total
-        log.info("%s: counted %s mutations in %s", samples[column].name, f"{len(rows):,}", file.path)
+        if uncounted := (total == UNMEASURED).sum():
+            candidates.calls.warnings.append(
+                f'{file.path} has "=" for reference bases, so {uncounted:,} indels could not be counted in it; '
+                "give --reference the FASTA that it was made with."
+            )
+        log.info("%s: counted %s mutations in %s", samples[column].name, f"{len(rows) - uncounted:,}", file.path)
         if not total.any():
             candidates.calls.warnings.append(f"{file.path} has no usable reads at the mutations sought in it.")
 
@@ -84,7 +90,8 @@ def prepare(path: Path, index: Path | None, reference: AnyPath | None, genome: G
                 f"{reference} lacks its contig {name_some(absent)}; give the FASTA that it was made with", path
             )
     contigs = {genome.chromosome(name): name for name in lengths}
-    return Alignments(path, index or find_index(path, is_cram) or make_index(path, is_cram, scratch), fasta, contigs)
+    index = index or find_index(path, is_cram) or make_index(path, is_cram, scratch)
+    return Alignments(path, index, fasta, contigs, scratch)
 
 
 def find_index(path: Path, is_cram: bool) -> Path | None:
@@ -111,7 +118,7 @@ def make_index(path: Path, is_cram: bool, scratch: Path) -> Path:
 def indexed_reference(path: AnyPath, scratch: Path) -> str:
     """A link to the FASTA, beside which htslib may write an index even if the FASTA's folder is read-only."""
     if not first_bytes(path).startswith(b">"):
-        raise InputError("this is not a FASTA file; give --reference the genome that the CRAM was made with", path)
+        raise InputError("this is not a FASTA file; give --reference the genome that the reads were aligned to", path)
     link = scratch / "reference.fa"
     for suffix in ("", ".fai", ".gzi"):
         if Path(f"{path}{suffix}").exists():
@@ -135,13 +142,21 @@ def count_sites(
         )
         try:
             contigs = source.contigs
-            return [
+            counts = [
                 count_site(file, contigs[site.chromosome], site, options)
                 if site.chromosome in contigs and site.is_change
                 else (0, 0)
                 for site in sites
                 if not stop.stopped
             ]
+            uncounted = [index for index, (_, total) in enumerate(counts) if total == UNMEASURED]
+            if uncounted and options.reference is not None:
+                with pysam.FastaFile(source.reference or indexed_reference(options.reference, source.scratch)) as fasta:
+                    for index in (index for index in uncounted if not stop.is_set()):
+                        contig = contigs[sites[index].chromosome]
+                        reference = bases_of(fasta, contig, file.get_reference_length(contig))
+                        counts[index] = count_site(file, contig, sites[index], options, reference)
+            return counts
         finally:
             with contextlib.suppress(OSError):
                 file.close()
@@ -156,13 +171,24 @@ def count_sites(
         ) from None
 
 
-def count_site(file: pysam.AlignmentFile, contig: str, site: Site, options: PreprocessOptions) -> tuple[int, int]:
+def bases_of(fasta: pysam.FastaFile, contig: str, length: int) -> Reference | None:
+    if contig not in fasta or fasta.get_reference_length(contig) != length:
+        return None
+    return lambda start, end: fasta.fetch(contig, start, end).upper()
+
+
+def count_site(
+    file: pysam.AlignmentFile, contig: str, site: Site, options: PreprocessOptions, reference: Reference | None = None
+) -> tuple[int, int]:
     """Overlapping mates are one molecule, so they count once, as the one with the better base."""
     fragments: dict[object, tuple[float, bool, bool]] = {}
     for number, read in enumerate(file.fetch(contig, max(site.position - 1, 0), max(site.position, 1))):
         if read.flag & UNUSED_READS or read.mapping_quality < options.min_mapping_quality:
             continue
-        seen = observe(read, site)
+        try:
+            seen = observe(read, site, reference)
+        except ReferenceNeededError:
+            return UNMEASURED, UNMEASURED
         if seen is not None and seen.quality >= options.min_base_quality:
             # The name settles a tie, which favours neither allele nor strand and gives the same answer every time.
             wins_ties = read.is_read1 == crc32(str(read.query_name).encode()) % 2

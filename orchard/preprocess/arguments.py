@@ -9,7 +9,15 @@ from pathlib import Path
 from orchard.formats.text import AnyPath
 from orchard.model.errors import InputError, OptionError, name_some
 from orchard.preprocess.cohorts import check_one_patient, split_patients
-from orchard.preprocess.columns import NORMAL_MARKS, PLACEHOLDER_NAME, marked, normal_columns, true_name, tumour_columns
+from orchard.preprocess.columns import (
+    NORMAL_MARKS,
+    PLACEHOLDER_NAME,
+    STOCK_NAME,
+    marked,
+    normal_columns,
+    true_name,
+    tumour_columns,
+)
 from orchard.preprocess.count_tables import CountTable
 from orchard.preprocess.options import ALL, PreprocessOptions
 from orchard.preprocess.samples import Patient, Sample, Source, open_calls
@@ -58,12 +66,13 @@ def patient_from_files(files: list[CallFile], prefix: str | None, options: Prepr
     sources = [Source(file) for file in files]
     chosen = [(source, column) for source in sources for column in choose_columns(source, options, patient.warnings)]
     names = [own_name(source.file, column) for source, column in chosen]
+    names = without_stock_name(names, [source.file.path for source, _ in chosen])
     from_paths = names_from_paths(
         [source.file.path for (source, _), name in zip(chosen, names, strict=True) if not name]
     )
-    for (source, column), name in zip(chosen, names, strict=True):
-        name = name or from_paths[source.file.path] or column or "tumour"
-        if not own_name(source.file, column) and sum(other is source for other, _ in chosen) > 1:
+    for (source, column), own in zip(chosen, names, strict=True):
+        name = own or from_paths[source.file.path] or column or "tumour"
+        if not own and sum(other is source for other, _ in chosen) > 1:
             name = column
         if not prefix or re.match(rf"{re.escape(prefix)}(?![A-Za-z0-9])", name):
             source.tumours.append((column, numbers.setdefault(name, len(numbers))))
@@ -110,6 +119,19 @@ def own_name(file: CallFile, column: str) -> str:
     if isinstance(file, Vcf):
         return true_name(file, column)
     return "" if PLACEHOLDER_NAME.fullmatch(column) else column
+
+
+def without_stock_name(names: list[str], paths: list[AnyPath]) -> list[str]:
+    """Blank a name such as VarScan's Sample1 where it is all that the files of different samples are called by."""
+    stock = {name for name in names if STOCK_NAME.fullmatch(name)}
+    bearers = [path for path, name in zip(paths, names, strict=True) if name in stock]
+    # Sample1 beside Sample2 was chosen, and so was a name that is also in the paths.
+    if len(stock) != 1 or any(paths.count(path) > 1 for path in bearers):
+        return names
+    in_path = re.compile(rf"(?<![a-z0-9]){re.escape(min(stock))}(?![a-z0-9])", re.IGNORECASE)
+    if len(set(names_from_paths(bearers).values())) < 2 or all(in_path.search(str(path)) for path in bearers):
+        return names
+    return ["" if name in stock else name for name in names]
 
 
 def names_from_paths(paths: list[AnyPath]) -> dict[AnyPath, str]:

@@ -27,6 +27,12 @@ class StatedCopies(NamedTuple):
     normal: float
 
 
+class Annotation(NamedTuple):
+    gene: str = ""
+    consequence: str = ""
+    protein_change: str = ""
+
+
 class Calls:
     """Mutations are numbered as they are met, and so are verdicts, the grounds for not using a record."""
 
@@ -35,8 +41,9 @@ class Calls:
         self.genome = genome
         self.sites: list[Site] = []
         self.names: list[str] = []
-        self.annotations: dict[int, tuple[str, str]] = {}  # gene, consequence
+        self.annotations: dict[int, Annotation] = {}
         self.not_small: set[int] = set()
+        self.multi_base: list[int] = []  # the substitutions of several bases
         self.records = [array("q") for _ in samples]  # runs of mutation, variant reads, total reads, verdict
         self.verdicts: list[tuple[Reason, str]] = [(Reason.DUPLICATE, "")]  # a passing record can only be a repeat
         self.stated_copies: list[dict[int, StatedCopies]] = [{} for _ in samples]
@@ -61,7 +68,12 @@ class Calls:
             number = self._add(site, f"{contig}:{position}:{ref}:{alt}")
             if not (is_substitution or site.is_change):
                 self.not_small.add(number)
+            elif not is_substitution and len(site.ref) == len(site.alt):
+                self.multi_base.append(number)
         return number
+
+    def find(self, site: Site) -> int | None:
+        return self._numbers.get(site)
 
     def labelled_mutation(self, label: str) -> int:
         site = Site("", 0, "", label)
@@ -84,6 +96,9 @@ class Calls:
         if number == len(self.verdicts):
             self.verdicts.append((reason, detail))
         return number
+
+    def not_called(self, detail: str) -> int:
+        return PASSED if ALL in self._accepted else self.verdict(Reason.NOT_CALLED, detail)
 
     def filter_verdict(self, filters: str) -> int:
         verdict = self._filter_verdicts.get(filters)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import islice
 
 from orchard.model.errors import InputError, name_some
 from orchard.preprocess.options import ALL
@@ -32,7 +31,9 @@ NORMAL_NAME = word(r"normal|germline|^TCGA-..-....-1\d.*")
 LIKELY_NORMAL_NAME = word(r"N|norm|GL|blood|buffy|PBMC|control|ctrl|ref|reference")
 REGION_NAME = word(r"(?:R|region)[ _-]?\d+")
 RNA_NAME = word(r"RNA|RNAseq")
-PLACEHOLDER_NAME = re.compile(r"|tumou?r|normal|sample|unknown|none|default|primary|T|N", re.IGNORECASE)
+PLACEHOLDER_NAME = re.compile(r"|tumou?r|normal|sample|unknown|__unknown__|none|default|primary|T|N", re.IGNORECASE)
+# Programs and tutorials fill in such names, but people choose them too.
+STOCK_NAME = re.compile(r"(?:sample|tumou?r)[ _-]?(?:\d+|sample|name|id)|unnamed(?:sample)?|NA", re.IGNORECASE)
 
 
 def is_normal_name(name: str) -> bool:
@@ -51,9 +52,8 @@ def marked(vcf: Vcf, patterns: Sequence[str]) -> list[str]:
 def marked_tumours(vcf: Vcf) -> list[str]:
     if found := marked(vcf, TUMOUR_MARKS):
         return found
-    # VarDict names the tumour in each record.
-    infos = [cells[7] for _, cells in islice(vcf.rows(), 1) if "STATUS=" in cells[7]]
-    return [column for column in vcf.columns if any(f"SAMPLE={column}" in info.split(";") for info in infos)]
+    info = vcf.first_info
+    return [column for column in vcf.columns if "STATUS" in info and info.get("SAMPLE") == column]
 
 
 def normal_columns(vcf: Vcf, given_tumours: Sequence[str], given_normals: Sequence[str]) -> list[str]:

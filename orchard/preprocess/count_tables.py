@@ -15,9 +15,10 @@ from orchard.model.arrays import Bools, Floats
 from orchard.model.copies import MAX_COPIES
 from orchard.model.errors import InputError, name_some
 from orchard.model.limits import MAX_DEPTH
-from orchard.preprocess.calls import PASSED, UNMEASURED, Calls, StatedCopies
+from orchard.preprocess.calls import PASSED, UNMEASURED, Annotation, Calls, StatedCopies
 from orchard.preprocess.clusters import CLUSTER_COLUMNS
 from orchard.preprocess.exclusions import Reason
+from orchard.preprocess.proteins import short_protein_change
 from orchard.preprocess.purity import purity_column
 
 MAF_SAMPLE = "Tumor_Sample_Barcode"
@@ -25,6 +26,7 @@ MAF_SITE = (("Chromosome", "chr"), ("Start_Position", "start"), ("Reference_Alle
 MAF_REF, MAF_ALT = ("t_ref_count", "Ref_allele_depth"), ("t_alt_count", "Alt_allele_depth")
 CONIPHER_SITE = (("CHR",), ("POS",), ("REF",), ("ALT",))
 PYCLONE_ALT = ("alt_counts", "var_counts")
+PROTEIN_CHANGE = ("HGVSp_Short", "HGVSp", "Protein_Change", "AAChange", "Amino_Acid_Change")
 NOT_SOMATIC = frozenset({"germline", "loh", "wildtype", "post-transcriptional modification"})
 BUILD_ALIASES = {"hg18": "36", "hg19": "37", "hg38": "38"}
 
@@ -185,10 +187,14 @@ def add_records(
 def add_annotations(
     calls: Calls, mutations: list[int], table: Table, gene_names: Sequence[str], consequence_names: Sequence[str]
 ) -> None:
-    labels = zip(mutations, table.optional_text(*gene_names), table.optional_text(*consequence_names), strict=True)
-    for mutation, gene, consequence in labels:
-        if gene or consequence:
-            calls.annotations.setdefault(mutation, ("" if gene == "Unknown" else gene, consequence))
+    changes = zip(*map(table.optional_text, PROTEIN_CHANGE), strict=True)
+    genes, consequences = table.optional_text(*gene_names), table.optional_text(*consequence_names)
+    for mutation, gene, consequence, spellings in zip(mutations, genes, consequences, changes, strict=True):
+        if mutation not in calls.annotations:
+            change = next(filter(None, map(short_protein_change, filter(None, spellings))), "")
+            if gene or consequence or change:
+                is_known = gene not in ("Unknown", "__UNKNOWN__")
+                calls.annotations[mutation] = Annotation(gene if is_known else "", consequence, change)
 
 
 def add_copies(calls: Calls, table: Table, sample: int, mutations: list[int], *allele_columns: str) -> None:

@@ -1,17 +1,26 @@
-"""Where each variant caller puts its read counts, and how it marks a call that is not somatic."""
+"""Where each variant caller puts its read counts."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Container, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from orchard.formats.table import parse_count
 from orchard.model.limits import MAX_DEPTH
+from orchard.preprocess.calls import UNMEASURED
+from orchard.preprocess.vcf import as_text
 
 BASES = "ACGT"
-SMALL_COUNTS = {str(count): count for count in range(10_000)}
+PLACEHOLDER_ALLELES = ("<NON_REF>", "<*>")
+SMALL_COUNTS = {spelling: count for count in range(10_000) for spelling in (count, str(count))}
 
-Fields = Mapping[str, str]
-Depths = list[int]  # reads for the reference, then for each ALT allele
+Alleles = Sequence[str]  # REF first
+Depths = list[int]  # reads for each allele; an ALT's may be UNMEASURED
+
+
+class Fields(Protocol):
+    """A sample's FORMAT values, or a record's INFO."""
+
+    def __getitem__(self, key: str, /) -> Any: ...
 
 
 class NoValueError(Exception):
@@ -20,44 +29,80 @@ class NoValueError(Exception):
 
 class Dialect(NamedTuple):
     keys: tuple[str, ...]  # the FORMAT keys by which it is recognised
-    depths: Callable[[Fields, list[str]], Depths]  # given the alleles, REF first
+    depths: Callable[[Fields, Alleles], Depths]
 
 
-def counts(text: str) -> list[int]:
-    pieces = text.split(",")
-    try:
-        return [SMALL_COUNTS[piece] for piece in pieces]
-    except KeyError:
-        if any(piece.strip() in (".", "") for piece in pieces):
-            raise NoValueError from None
-    numbers = [*map(parse_count, pieces)]
+def counts(value: object) -> list[int]:
+    """A list in which "." is UNMEASURED. Raises ValueError for anything else that is not a count."""
+    if type(value) is tuple:
+        try:
+            return [SMALL_COUNTS[piece] for piece in value]
+        except KeyError:
+            pass
+    text = as_text(value)
+    pieces = [piece.strip() for piece in text.split(",")]
+    numbers = [UNMEASURED if piece in (".", "") else SMALL_COUNTS.get(piece) or parse_count(piece) for piece in pieces]
     if not sum(numbers) <= MAX_DEPTH:
         raise ValueError(f"{text[:40]!r} is not a list of read counts")
     return [*map(int, numbers)]
 
 
-def by_base(alleles: list[str], reads_with: Callable[[str], int]) -> Depths:
-    if not all(len(allele) == 1 and allele in BASES for allele in alleles):
+def total(values: Sequence[int]) -> int:
+    if UNMEASURED in values:
         raise NoValueError
-    return [reads_with(allele) for allele in alleles]
+    return sum(values)
 
 
-def both_strands(fields: Fields, alleles: list[str], suffix: str = "") -> Depths:
-    return by_base(alleles, lambda base: sum(counts(fields[f"{strand}{base}Z{suffix}"])[0] for strand in "FR"))
+def by_base(alleles: Alleles, reads_with: Callable[[str], int]) -> Depths:
+    bases = [allele.upper() for allele in alleles]
+    if not all(len(base) == 1 and base in BASES for base in bases):
+        raise NoValueError
+    return [reads_with(base) for base in bases]
 
 
-def first_of_several_bases(fields: Fields, alleles: list[str]) -> Depths:
+def both_strands(fields: Fields, alleles: Alleles, suffix: str = "") -> Depths:
+    return by_base(alleles, lambda base: total([counts(fields[f"{strand}{base}Z{suffix}"])[0] for strand in "FR"]))
+
+
+def first_of_several_bases(fields: Fields, alleles: Alleles) -> Depths:
     return both_strands(fields, [allele[:1] for allele in alleles], "_1")
 
 
-def strand_pairs(fields: Fields, _: list[str]) -> Depths:
-    ref_forward, ref_reverse, *variant = counts(fields["DP4"] + ",0")
-    return [ref_forward + ref_reverse, sum(variant)] if len(variant) == 3 else []
+def strand_pairs(fields: Fields, alleles: Alleles) -> Depths:
+    """DP4 pools the ALT alleles, so it serves only where there is one."""
+    values = counts(fields["DP4"])
+    if len(values) != 4 or any(allele not in PLACEHOLDER_ALLELES for allele in alleles[2:]):
+        raise NoValueError
+    return [total(values[:2]), total(values[2:]), *(0 for _ in alleles[2:])]
 
 
-def rest_of(total: str, variant: str) -> Depths:
+def rest_of(depth: object, variant: object) -> Depths:
     variants = counts(variant)
-    return [max(max(counts(total)) - sum(variants), 0), *variants]
+    return [max(total([max(counts(depth))]) - sum(count for count in variants if count > 0), 0), *variants]
+
+
+def local_alleles(fields: Fields, alleles: Alleles) -> Depths:
+    """LAD has REF's reads, then those of the ALT alleles whose numbers are in LAA."""
+    numbers, values = [0, *(number for number in counts(fields["LAA"]) if number > 0)], counts(fields["LAD"])
+    if len(numbers) != len(values) or max(numbers) >= len(alleles):
+        raise NoValueError
+    reads = dict(zip(numbers, values, strict=True))
+    return [reads.get(allele, UNMEASURED) for allele in range(len(alleles))]
+
+
+def observations(value: object) -> int:
+    """Counts, each with a letter for its weight, as in "12V3s1E". Reads marked E fit both alleles equally."""
+    text = as_text(value)
+    if not re.fullmatch(r"\.|(?:[0-9]{1,8}[A-Za-z]){1,20}", text):
+        raise ValueError(f"{text[:40]!r} is not a summary of reads such as '12V3S'")
+    return sum(int(count) for count, weight in re.findall(r"(\d+)(\D)", text) if weight not in "Ee")
+
+
+def observed_depths(fields: Fields, _: Alleles) -> Depths:
+    depths = [observations(fields["SROBS"]), observations(fields["SAOBS"])]
+    if not any(depths):
+        raise NoValueError
+    return depths
 
 
 # The first entry that a record has the keys for, and that gives one count per allele, is used.
@@ -65,10 +110,13 @@ DIALECTS = (
     # Strelka SNVs and indels; the first value is tier 1
     Dialect(("AU", "CU", "GU", "TU"), lambda f, alleles: by_base(alleles, lambda base: counts(f[base + "U"])[0])),
     Dialect(("TAR", "TIR"), lambda f, _: [counts(f["TAR"])[0], counts(f["TIR"])[0]]),
-    # Mutect2, MuTect, DRAGEN, TNscope, MuSE, SAGE, DeepSomatic, and most VarDict and FreeBayes files
+    # Torrent Variant Caller, whose AO and RO come before the flow signals are weighed, and can miss an indel
+    Dialect(("FDP", "FAO"), lambda f, _: rest_of(f["FDP"], f["FAO"])),
+    # Mutect2, MuTect, DRAGEN, TNscope, MuSE, SAGE, DeepSomatic, Octopus, and most VarDict and FreeBayes files
     Dialect(("AD",), lambda f, _: counts(f["AD"])),
+    Dialect(("LAA", "LAD"), local_alleles),
     # VarDict
-    Dialect(("RD", "VD"), lambda f, _: [sum(counts(f["RD"])), *counts(f["VD"])]),
+    Dialect(("RD", "VD"), lambda f, _: [total(counts(f["RD"])), *counts(f["VD"])]),
     # VarScan2
     Dialect(("RD", "AD"), lambda f, _: counts(f["RD"]) + counts(f["AD"])),
     # FreeBayes
@@ -76,49 +124,35 @@ DIALECTS = (
     Dialect(("DP", "AO"), lambda f, _: rest_of(f["DP"], f["AO"])),
     # Platypus
     Dialect(("NR", "NV"), lambda f, _: rest_of(f["NR"], f["NV"])),
-    # SomaticSniper, and LoFreq, whose DP4 is in INFO
-    Dialect(("DP4",), strand_pairs),
+    # SomaticSniper, whose DP4 takes every base but the reference for the variant
     Dialect(("BCOUNT",), lambda f, alleles: by_base(alleles, lambda base: counts(f["BCOUNT"])[BASES.index(base)])),
+    Dialect(("DP4",), strand_pairs),
     # CaVEMan: single bases, several bases, and old files
     Dialect(("FAZ", "RAZ"), both_strands),
     Dialect(("FAZ_1", "RAZ_1"), first_of_several_bases),
     Dialect(("AA", "CA", "GA", "TA"), lambda f, alleles: by_base(alleles, lambda base: counts(f[base + "A"])[0])),
+    # Varlociraptor
+    Dialect(("SROBS", "SAOBS"), observed_depths),
 )
-
-# VarScan2 and VarDict let these pass their filters.
-NOT_SOMATIC_INFO = re.compile(
-    r"(?:^|;)(SS=[01345]|STATUS=(?:Germline|StrongLOH|LikelyLOH|AFDiff|Deletion|SampleSpecific))(?:;|$)"
-)
-NOT_SOMATIC_STATES = frozenset("01345")  # FORMAT/SS, where 2 is somatic
+# LoFreq and bcftools call
+INFO_DIALECTS = (Dialect(("DP4",), strand_pairs),)
 
 
-class Format:
-    """Reads the sample cells of the records that have one FORMAT."""
+def dialects_among(keys: Container[str], dialects: Sequence[Dialect] = DIALECTS) -> list[Dialect]:
+    return [dialect for dialect in dialects if all(key in keys for key in dialect.keys)]
 
-    def __init__(self, text: str) -> None:
-        self.keys = text.split(":")
-        self.dialects = [dialect for dialect in DIALECTS if set(dialect.keys) <= set(self.keys)]
-        self.has_genotype, self.has_state = self.keys[0] == "GT", "SS" in self.keys
-        self._plain = self.keys.index("AD") if self.dialects and self.dialects[0].keys == ("AD",) else None
 
-    def fields(self, cell: str) -> Fields:
-        return dict(zip(self.keys, cell.split(":"), strict=False))
+def read_depths(dialects: Sequence[Dialect], fields: Fields, alleles: Alleles) -> Depths | None:
+    """Raises ValueError if a count is malformed."""
+    for dialect in dialects:
+        try:
+            depths = dialect.depths(fields, alleles)
+        except (NoValueError, LookupError):
+            continue
+        if len(depths) == len(alleles) > 1 and depths[0] != UNMEASURED and max(depths[1:]) != UNMEASURED:
+            return depths
+    return None
 
-    def depths(self, cell: str, alleles: list[str]) -> Depths | None:
-        """Raises ValueError if a count is malformed."""
-        # Nearly every record has two small numbers in AD, and this way to them is several times quicker.
-        if self._plain is not None and len(alleles) == 2:
-            try:
-                ref, _, alt = cell.split(":", self._plain + 1)[self._plain].partition(",")
-                return [SMALL_COUNTS[ref], SMALL_COUNTS[alt]]
-            except LookupError:
-                pass
-        fields = self.fields(cell)
-        for dialect in self.dialects:
-            try:
-                depths = dialect.depths(fields, alleles)
-            except (NoValueError, LookupError):
-                continue
-            if len(depths) == len(alleles):
-                return depths
-        return None
+
+def depth_of(depths: Depths) -> int:
+    return sum(count for count in depths if count > 0)

@@ -10,6 +10,8 @@ class Reason(StrEnum):
     NOT_SMALL = "not an SNV or indel"
     FILTERED = "failed the caller's filter"
     NOT_SOMATIC = "not somatic"
+    NOT_CALLED = "listed but not called"
+    PART = "part of a multi-base change"
     NO_COUNTS = "no read counts"
     DUPLICATE = "duplicate record"
     OUTSIDE_REGIONS = "outside the regions"
@@ -25,6 +27,7 @@ class Reason(StrEnum):
 REMEDIES = {
     Reason.FILTERED: "--accept-filter",
     Reason.NOT_SOMATIC: "--keep germline",
+    Reason.NOT_CALLED: "--accept-filter all",
     Reason.OUTSIDE_REGIONS: "--regions",
     Reason.SEX_UNKNOWN: "--sex",
     Reason.FEW_VARIANT_READS: "--min-variant-reads",

@@ -14,7 +14,7 @@ from orchard.model.first_omega import first_omega
 from orchard.model.params import Clusters, Params
 from orchard.model.reads import Reads
 from orchard.preprocess.alignments import count_gaps
-from orchard.preprocess.calls import Calls
+from orchard.preprocess.calls import Annotation, Calls
 from orchard.preprocess.candidates import Candidates, gather_candidates
 from orchard.preprocess.clusters import apply_clusters, read_clusters
 from orchard.preprocess.copy_number import copy_numbers, known_purity, read_profiles
@@ -22,6 +22,7 @@ from orchard.preprocess.count_tables import add_table_calls
 from orchard.preprocess.exclusions import Exclusion, Reason, count_reasons
 from orchard.preprocess.genome import Genome
 from orchard.preprocess.missing import fill_gaps
+from orchard.preprocess.multi_base import join_multi_base_changes
 from orchard.preprocess.options import PreprocessOptions
 from orchard.preprocess.patients import Files, load_patient
 from orchard.preprocess.samples import Patient
@@ -106,6 +107,7 @@ def read_calls(patient: Patient, genome: Genome, options: PreprocessOptions) -> 
                 log.info("%s: read %s, left out %s", source.file.path, name_some(used), name_some(unused))
         else:
             add_table_calls(calls, source.file, source.tumours)
+    join_multi_base_changes(calls)
     return calls
 
 
@@ -114,8 +116,8 @@ def kept_reads(
 ) -> Reads:
     calls, rows = candidates.calls, np.flatnonzero(candidates.kept)
     mutations = [candidates.mutations[row] for row in rows.tolist()]
-    labels = [calls.annotations.get(mutation, ("", "")) for mutation in mutations] if calls.annotations else []
-    genes, consequences = (tuple(pair[part] for pair in labels) for part in range(2))
+    labels = [calls.annotations.get(mutation, Annotation()) for mutation in mutations] if calls.annotations else []
+    genes, consequences, changes = (tuple(label[part] for label in labels) for part in range(3))
     kept = rows if len(rows) < len(states) else slice(None)  # spares a copy
     variant, total, states = candidates.variant[kept], candidates.total[kept], states[kept]
     copies = copies.take(rows)
@@ -138,4 +140,5 @@ def kept_reads(
         consequences=consequences if any(consequences) else (),
         copies=None if calls.stated_omega else copies,
         states=states if states.any() else None,
+        protein_changes=changes if any(changes) else (),
     )

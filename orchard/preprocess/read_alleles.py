@@ -1,6 +1,7 @@
 """Decides whether one aligned read shows the reference or the variant."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from orchard.preprocess.genome import Site
 # Aligners clip or misplace a gap near a read's end. Asking the same margin of both alleles keeps the VAF unbiased.
 FLANK = 5
 ALIGNED = (pysam.CMATCH, pysam.CEQUAL, pysam.CDIFF)
+
+Reference = Callable[[int, int], str]  # the bases from start to end of the site's chromosome, counted from 0
 
 
 class Block(NamedTuple):
@@ -26,11 +29,17 @@ class Observation(NamedTuple):
     quality: float  # of the worst base of a substitution, or the mean around an indel
 
 
-def observe(read: pysam.AlignedSegment, site: Site) -> Observation | None:
+class ReferenceNeededError(Exception):
+    """The read has "=" for the bases that match the reference, so the repeat around an indel cannot be seen."""
+
+
+def observe(read: pysam.AlignedSegment, site: Site, reference: Reference | None = None) -> Observation | None:
     """None if the read shows a third allele, or does not reach far enough to tell."""
     bases, blocks, start = read.query_sequence, aligned_blocks(read), site.position - 1
     if not bases:
         return None
+    if "=" in bases:
+        bases = spelled_out(bases, blocks, site, reference)
     margin = 0 if len(site.ref) == len(site.alt) else FLANK
     reach = len(site.ref)
     if not (site.ref and site.alt) and (before := read_index(blocks, start - 1)) is not None:
@@ -49,6 +58,21 @@ def observe(read: pysam.AlignedSegment, site: Site) -> Observation | None:
     if growth == len(site.alt) - len(site.ref) and is_variant_sequence(seen, site, blocks):
         return Observation(True, quality)
     return Observation(False, quality) if growth == 0 and seen.startswith(site.ref) else None
+
+
+def spelled_out(bases: str, blocks: list[Block], site: Site, reference: Reference | None) -> str:
+    """The read with the reference's base for each "=" that matters, as `samtools calmd -e` writes them."""
+    if len(site.ref) == len(site.alt) or not blocks:
+        first, known = site.position - 1, site.ref
+    elif reference is not None:
+        first, known = blocks[0].start, reference(blocks[0].start, blocks[-1].end)
+    else:
+        raise ReferenceNeededError
+    letters = list(bases)
+    for position, base in enumerate(known, first):
+        if (index := read_index(blocks, position)) is not None and letters[index : index + 1] == ["="]:
+            letters[index] = base
+    return "".join(letters)
 
 
 def is_variant_sequence(seen: str, site: Site, blocks: list[Block]) -> bool:

@@ -1,70 +1,135 @@
-"""Opens a VCF or BCF file as a header and rows of text.
-
-Text is split here and not by htslib, which refuses files that a spreadsheet has touched, gives no line numbers, and
-reads some malformed values as missing.
-"""
+"""Opens a VCF or BCF file. Every record is read by `pysam.VariantFile`, from a mended copy where the text needs it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import NamedTuple
 
 import pysam
 
-from orchard.formats.table import DELIMITERS, split_line
 from orchard.formats.text import AnyPath, read_lines
-from orchard.model.errors import InputError, name_some
-from orchard.preprocess.hts import first_bytes, local_name, quiet_htslib
+from orchard.model.errors import InputError
+from orchard.preprocess.hts import first_bytes, quiet_htslib
+from orchard.preprocess.vcf_text import Header, mended_header, mended_lines, parse_header, sound_blocks
 
-FIXED_COLUMNS = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
-FIRST_SAMPLE = 9
 VCF_START = re.compile(rb"##fileformat=VCF|#CHROM\W+POS\W+ID\W+REF\W+ALT\W+QUAL", re.IGNORECASE)
+HTSLIB_ERRORS = (OSError, ValueError, NotImplementedError)
+BATCH_RECORDS = 1000
+
+
+class Batch(NamedTuple):
+    """Records with one header, which by now knows all their keys, declared or not."""
+
+    places: Sequence[int]  # for `Vcf.fault`: line numbers, or in a BCF the records' own
+    records: list[pysam.VariantRecord]
 
 
 @dataclass(frozen=True, eq=False)
 class Vcf:
     path: AnyPath
     is_binary: bool
-    meta: list[str]  # the "##" lines
-    header_line: int
-    delimiter: str
-    width: int
-    columns: list[str]  # of samples
-    contigs: dict[str, int | None]
+    header: Header
 
-    def fault(self, line: int, message: str) -> InputError:
+    @property
+    def meta(self) -> list[str]:
+        return self.header.meta
+
+    @property
+    def columns(self) -> list[str]:
+        return self.header.columns
+
+    @cached_property
+    def contigs(self) -> dict[str, int | None]:
+        contigs = {}
+        for line in self.meta:
+            if line.startswith("##contig=") and (name := re.search(r"[<,]ID=([^,>]+)", line)):
+                length = re.search(r"[<,]length=(\d{1,15})", line)
+                contigs[name[1]] = int(length[1]) if length else None
+        return contigs
+
+    @cached_property
+    def first_info(self) -> dict[str, str]:
+        """SAMPLE and STATUS in the first record, where VarDict names the tumour."""
+        for _, record in self.records():
+            with suppress(ValueError):  # text that is not UTF-8, in a BCF
+                return {key: as_text(record.info[key]) for key in ("SAMPLE", "STATUS") if key in record.info}
+            break
+        return {}
+
+    def fault(self, place: int, message: str) -> InputError:
         if self.is_binary:
-            return InputError(f"record {line - self.header_line}: {message}", self.path)
-        return InputError(message, self.path, line)
+            return InputError(f"record {place}: {message}", self.path)
+        return InputError(message, self.path, place)
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each record's line number and cells, as many as the header has."""
-        width, delimiter = self.width, self.delimiter
-        number, line, cells = 0, "", []
-        for number, line in enumerate(lines_of(self.path, self.is_binary), 1):
-            if number <= self.header_line:
-                continue
-            cells = line.split(delimiter)
-            if len(cells) != width or '"' in line or " " in line or not cells[0] or line[0] == "#":
-                cells = self.mend(number, line)
-            if cells:
-                yield number, cells
-        # Trailing fields may be left out, but in a last line with no line end they were cut off.
-        is_open = line and cells and self.columns and not cells[-1].startswith(".")
-        if is_open and cells[-1].count(":") < cells[FIRST_SAMPLE - 1].count(":"):
-            raise self.fault(number, "the file is cut short inside this record; copy or write it again")
+    def records(self, *info_numbers: str) -> Iterator[tuple[int, pysam.VariantRecord]]:
+        """Each record, after its place for `fault`. `info_numbers` are the INFO keys whose numbers will be read.
 
-    def mend(self, number: int, line: str) -> list[str]:
-        cells = tidy_cells(line, self.delimiter)
-        if cells and cells[0].upper() == "#CHROM" and cells[FIRST_SAMPLE:] != self.columns:
-            raise self.fault(number, "a second header names other samples; give the joined files separately")
-        if not cells or cells[0].startswith(("#", "```")):
-            return []
-        if len(cells) != self.width:
-            cause = "the file is cut short or damaged" if len(cells) < self.width else "remove the extra ones"
-            raise self.fault(number, f"{len(cells)} fields under a header of {self.width}; {cause}")
-        if not cells[0]:
-            raise self.fault(number, "CHROM is empty; name the chromosome")
-        return cells
+        A value is a number if its field is declared as one and its text is sound, and otherwise text: `as_text` gives
+        one form for both. INFO/END is the record's `stop`.
+        """
+        for batch in self.batches(*info_numbers):
+            yield from zip(*batch, strict=True)
+
+    def batches(self, *info_numbers: str) -> Iterator[Batch]:
+        if self.is_binary:
+            yield from self._binary_batches()
+        elif (last_sound_line := (yield from self._sound_batches(info_numbers))) is not None:
+            yield from self._mended_batches(last_sound_line)
+
+    def _binary_batches(self) -> Iterator[Batch]:
+        done = 0
+        try:
+            with variant_file(self.path) as file:
+                while True:
+                    records, is_broken = read_some(file, BATCH_RECORDS)
+                    if records:
+                        yield Batch(range(done + 1, done + len(records) + 1), records)
+                    done += len(records)
+                    if is_broken:
+                        raise damaged_bcf(self.path, done)
+                    if not records:
+                        return
+        except HTSLIB_ERRORS:
+            raise damaged_bcf(self.path, done) from None
+
+    def _sound_batches(self, info_numbers: Sequence[str]) -> Generator[Batch, None, int | None]:
+        """Read the file as it is for as long as that is safe. Returns the last line read, or None at the end."""
+        line = self.header.line
+        if self.header.delimiter != "\t" or not first_bytes(self.path).startswith(b"##fileformat=VCF"):
+            return line
+        with suppress(*HTSLIB_ERRORS), variant_file(self.path) as file:
+            if list(file.header.samples) != self.columns:
+                return line
+            for count in sound_blocks(self.path, self.header, info_numbers):
+                records, _ = read_some(file, count)
+                if not records or len(records) < count:
+                    return line
+                yield Batch(range(line + 1, line + count + 1), records)
+                line += count
+            return None if read_some(file, 1) == ([], False) else line
+        return line
+
+    def _mended_batches(self, after: int) -> Iterator[Batch]:
+        lines = mended_lines(self.path, self.header, after)
+        while numbered := list(islice(lines, BATCH_RECORDS)):
+            places, texts = zip(*numbered, strict=True)
+            with NamedTemporaryFile(prefix="orchard-", suffix=".vcf") as copy:
+                copy.write("".join([mended_header(self.header), *texts]).encode())
+                copy.flush()
+                try:
+                    with variant_file(copy.name) as file:
+                        records, _ = read_some(file, len(places))
+                except HTSLIB_ERRORS:
+                    raise self.fault(self.header.line, "htslib cannot read the samples' names; change them") from None
+            if len(records) < len(places):
+                site = ":".join(texts[len(records)].split("\t")[:2])[:80]
+                raise self.fault(places[len(records)], f"htslib cannot read the record at {site}; mend or remove it")
+            yield Batch(places, records)
 
 
 def is_vcf(path: AnyPath) -> bool:
@@ -75,57 +140,48 @@ def is_vcf(path: AnyPath) -> bool:
 
 
 def open_vcf(path: AnyPath) -> Vcf:
-    is_binary = first_bytes(path).startswith(b"BCF\2")
-    meta = []
-    for number, line in enumerate(lines_of(path, is_binary), 1):
-        text = line.strip().removeprefix('"')
-        if text.startswith("##"):
-            meta.append(text.rstrip('\t,;" ').replace('""', '"'))
-        elif text.upper().lstrip("# ").startswith("CHROM"):
-            delimiter = next((mark for mark in DELIMITERS if mark in text), "\t")
-            cells = tidy_cells(line, delimiter)
-            names, columns = [cell.upper().lstrip("# ") for cell in cells[:FIRST_SAMPLE]], cells[FIRST_SAMPLE:]
-            if names not in (FIXED_COLUMNS, [*FIXED_COLUMNS, "FORMAT"]):
-                expected = " ".join(FIXED_COLUMNS)
-                raise InputError(f"a VCF's columns must be #{expected} FORMAT, then the samples", path, number)
-            if not all(columns) or len(set(columns)) < len(columns):
-                raise InputError(f"the samples are {name_some(columns)}; give each its own name", path, number)
-            return Vcf(path, is_binary, meta, number, delimiter, len(cells), columns, declared_contigs(meta))
-        elif re.match(r"[^#\t]+\t\d+\t", text):
-            raise InputError("a record comes before the #CHROM line; restore the header", path, number)
-    raise InputError("no line starts with #CHROM; the header is cut short or damaged", path)
-
-
-def tidy_cells(line: str, delimiter: str) -> list[str]:
-    cells = [cell.strip() for cell in line.split(delimiter)]
-    if delimiter == " " or any(cell.startswith('"') for cell in cells):
-        cells = split_line(line, delimiter)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def declared_contigs(meta: list[str]) -> dict[str, int | None]:
-    contigs = {}
-    for line in meta:
-        if line.startswith("##contig=") and (name := re.search(r"[<,]ID=([^,>]+)", line)):
-            length = re.search(r"[<,]length=(\d{1,15})", line)
-            contigs[name[1]] = int(length[1]) if length else None
-    return contigs
-
-
-def lines_of(path: AnyPath, is_binary: bool) -> Iterator[str]:
-    return bcf_lines(path) if is_binary else read_lines(path)
-
-
-def bcf_lines(path: AnyPath) -> Iterator[str]:
-    done = 0
+    if not first_bytes(path).startswith(b"BCF\2"):
+        # The header is read as text, since htslib drops the lines that it cannot parse, and some name the tumour.
+        return Vcf(path, False, parse_header(read_lines(path), path))
     try:
-        with quiet_htslib(), pysam.VariantFile(local_name(path)) as file:
-            yield from str(file.header).splitlines()
-            for record in file:
-                yield str(record).rstrip("\n")
-                done += 1
-    except (OSError, ValueError, NotImplementedError):
-        raise InputError(f"the BCF is cut short or damaged after record {done}; copy or write it again", path) from None
-    yield ""
+        with variant_file(path) as file, quiet_htslib():
+            return Vcf(path, True, parse_header(str(file.header).splitlines(), path))
+    except HTSLIB_ERRORS:
+        raise damaged_bcf(path, 0) from None
+
+
+def as_text(value: object) -> str:
+    """A field's value as a VCF spells it, whichever type pysam gave it."""
+    if isinstance(value, tuple):
+        return ",".join(map(as_text, value)) or "."
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() else f"{value:.7g}"
+    return "." if value is None else str(value)
+
+
+@contextmanager
+def variant_file(path: AnyPath) -> Iterator[pysam.VariantFile]:
+    """Given a descriptor, pysam looks for no index and reads plain gzip, in which it cannot seek."""
+    with Path(path).open("rb", buffering=0) as raw:
+        with quiet_htslib():
+            file = pysam.VariantFile(raw.fileno())
+        try:
+            yield file
+        finally:
+            with quiet_htslib(), suppress(OSError):
+                file.close()
+
+
+def read_some(file: pysam.VariantFile, count: int) -> tuple[list[pysam.VariantRecord], bool]:
+    """Up to `count` records, and whether htslib failed on the next."""
+    records: list[pysam.VariantRecord] = []
+    try:
+        with quiet_htslib():
+            records.extend(islice(file, count))
+    except HTSLIB_ERRORS:
+        return records, True
+    return records, False
+
+
+def damaged_bcf(path: AnyPath, done: int) -> InputError:
+    return InputError(f"the BCF is cut short or damaged after record {done}; copy or write it again", path)

@@ -1,91 +1,171 @@
-"""Turns the rows of a VCF into calls."""
+"""Turns the records of a VCF into calls."""
 
 import re
 from collections.abc import Sequence
+from urllib.parse import unquote
 
-from orchard.formats.table import parse_count
+from pysam import VariantHeader, VariantRecord
+
 from orchard.model.errors import InputError
-from orchard.preprocess.annotations import annotate, declared_fields
+from orchard.preprocess import verdicts
+from orchard.preprocess.annotations import Annotator
 from orchard.preprocess.calls import PASSED, UNMEASURED, Calls
-from orchard.preprocess.dialects import NOT_SOMATIC_INFO, NOT_SOMATIC_STATES, Depths, Format
+from orchard.preprocess.dialects import (
+    INFO_DIALECTS,
+    PLACEHOLDER_ALLELES,
+    SMALL_COUNTS,
+    Alleles,
+    Depths,
+    depth_of,
+    dialects_among,
+    read_depths,
+)
 from orchard.preprocess.exclusions import Reason
-from orchard.preprocess.vcf import FIRST_SAMPLE, Vcf
+from orchard.preprocess.vcf import Batch, Vcf
 
-INFO_COUNTS = re.compile(r"(?:^|;)DP4=([^;]*)")
-PLACEHOLDER_ALLELES = ("<NON_REF>", "<*>")
-REFERENCE_GENOTYPES = ("0/0", "0|0", "0:", ".")
-GERMLINE_READS, GERMLINE_VAF = 3, 0.1
+SAMPLES_PICKED = re.compile(r"##bcftools_viewCommand=.* (?:-[sS]|--samples)|##bcftools_mergeCommand")
 
 
 def add_vcf_calls(calls: Calls, vcf: Vcf, tumours: Sequence[tuple[str, int]], normals: Sequence[str]) -> None:
     """Add a record per ALT allele for each (column, sample) of `tumours`."""
-    # Counts that are in INFO are given a column of their own, after the fixed ones.
-    places = {column: FIRST_SAMPLE + index for index, column in enumerate(vcf.columns or [""])}
-    targets = [(places[column], calls.records[sample].extend) for column, sample in tumours]
-    normal_places = [] if calls.keeps_germline else [places[column] for column in normals]
-    annotation_fields = declared_fields(vcf.meta)
-    no_counts = calls.verdict(Reason.NO_COUNTS, "")
-    formats: dict[str, Format] = {}
-    line = 0
-    for line, cells in vcf.rows():
-        info = cells[7]
-        if not vcf.columns:
-            found = INFO_COUNTS.search(info)
-            cells[8:] = ["DP4", found[1]] if found else [".", "."]
-        layout = formats.get(cells[8]) or formats.setdefault(cells[8], Format(cells[8]))
-        alleles = [cells[3], *cells[4].split(",")]
-        verdict = calls.filter_verdict(cells[6])
-        if verdict == PASSED and not calls.keeps_germline:
-            status = ("SS=" in info or "STATUS=" in info) and NOT_SOMATIC_INFO.search(info)
-            verdict = calls.verdict(Reason.NOT_SOMATIC, status[1]) if status else PASSED
-        try:
-            position = int(cells[1]) if cells[1].isdecimal() and len(cells[1]) < 12 else odd_position(cells[1])
-            for allele in range(1, len(alleles)):
-                if len(alleles) > 2 and alleles[allele] in PLACEHOLDER_ALLELES:
-                    continue
-                mutation = calls.mutation(cells[0], position, alleles[0], alleles[allele])
-                shared = verdict
-                for place in normal_places:
-                    if shared == PASSED and layout.has_genotype and not cells[place].startswith(REFERENCE_GENOTYPES):
-                        shared = normal_verdict(calls, layout.depths(cells[place], alleles), allele)
-                if shared == PASSED and mutation not in calls.annotations and is_annotated(info):
-                    calls.annotations[mutation] = annotate(info, alleles, allele, annotation_fields)
-                for place, add in targets:
-                    depths, own = layout.depths(cells[place], alleles), shared
-                    if layout.has_state and own == PASSED and not calls.keeps_germline:
-                        state = layout.fields(cells[place]).get("SS")
-                        own = calls.verdict(Reason.NOT_SOMATIC, f"SS={state}") if state in NOT_SOMATIC_STATES else own
-                    if depths is None:
-                        add((mutation, UNMEASURED, UNMEASURED, own or no_counts))
-                    else:
-                        add((mutation, depths[allele], sum(depths), own))
-        except ValueError as error:
-            raise vcf.fault(line, f"{error}; mend or remove the record") from None
-    if not line:
+    reader = CallReader(calls, vcf, tumours, normals)
+    for batch in vcf.batches(*(["DP4"] if reader.info_is_own else [])):
+        reader.add_batch(batch)
+    if reader.first_format is None:
         calls.warnings.append(f"{vcf.path} has no records.")
-    elif not any(layout.dialects for layout in formats.values()):
-        raise InputError(
-            f"no read counts in a known form (FORMAT is {next(iter(formats))[:80]!r}); "
-            "use the caller's own output, or add FORMAT/AD",
-            vcf.path,
-        )
+    elif not reader.has_counts:
+        mend = "use the caller's own output, or add FORMAT/AD"
+        if reader.header is not None and "DP4" in reader.header.info and not reader.info_is_own:
+            mend = "INFO/DP4 is the sum over the samples that were called together, so run `bcftools mpileup -a AD`"
+        raise InputError(f"no read counts in a known form (FORMAT is {reader.first_format[:80]!r}); {mend}", vcf.path)
     if any(text.startswith("##filtering_status=Warning") for text in vcf.meta):
         calls.warnings.append(f"{vcf.path} has not been through FilterMutectCalls, so its artefacts pass.")
 
 
-def odd_position(cell: str) -> int:
-    position = parse_count(cell)
-    if not position >= 0:
-        raise ValueError(f"POS is {cell[:40]!r}, which is not a position")
-    return int(position)
+class CallReader:
+    """Each look into a pysam record takes time, so the header settles once which fields are worth a look."""
 
+    def __init__(self, calls: Calls, vcf: Vcf, tumours: Sequence[tuple[str, int]], normals: Sequence[str]) -> None:
+        self.calls, self.vcf = calls, vcf
+        places = {column: index for index, column in enumerate(vcf.columns or [""])}
+        self.tumours = [(places[column], calls.records[sample].extend) for column, sample in tumours]
+        self.normals = [places[column] for column in normals]
+        self.info_is_own = not vcf.columns or (len(vcf.columns) == 1 and not any(map(SAMPLES_PICKED.match, vcf.meta)))
+        self.from_octopus = verdicts.is_octopus(vcf.meta)
+        self.annotator = Annotator(vcf.meta)
+        self.no_counts = calls.verdict(Reason.NO_COUNTS, "")
+        self.first_format: str | None = None
+        self.has_counts = False
+        self.header: VariantHeader | None = None
+        self.header_size = 0
 
-def is_annotated(info: str) -> bool:
-    return "|" in info or "IMPACT=" in info or "GN=" in info or "GENE=" in info
+    def learn(self, header: VariantHeader) -> None:
+        """A header grows as htslib meets fields that it does not declare."""
+        if header is self.header and len(header.records) == self.header_size:
+            return
+        self.header, self.header_size = header, len(header.records)
+        formats, calls = set(header.formats), self.calls
+        self.dialects = dialects_among(formats) if self.vcf.columns else []
+        self.info_dialects = dialects_among(set(header.info), INFO_DIALECTS) if self.info_is_own else []
+        self.rules = verdicts.record_rules(calls, header, self.from_octopus)
+        self.has_states = "SS" in formats and not calls.keeps_germline
+        self.lists_hotspots = "FAO" in formats
+        self.has_plain_depths = bool(self.dialects) and self.dialects[0].keys == ("AD",) and not self.has_states
+        self.annotator.learn(header)
 
+    def add_batch(self, batch: Batch) -> None:
+        first = batch.records[0]
+        self.learn(first.header)
+        if self.first_format is None:
+            self.first_format = unquote(":".join(first.format)) or "."
+        calls, tumours, rules, annotator = self.calls, self.tumours, self.rules, self.annotator
+        normals = [] if calls.keeps_germline else self.normals
+        is_plain, is_annotated = self.has_plain_depths, bool(annotator.sources)
+        number_of, filter_verdict = calls.mutation, calls.filter_verdict
+        for place, record in zip(*batch, strict=True):
+            try:
+                contig, alleles = record.chrom, record.alleles or (".",)
+                filters = ";".join(record.filter)  # type: ignore[arg-type]  # its keys are text
+                contig = unquote(contig) if "%" in contig else contig
+                verdict = filter_verdict(unquote(filters) if "%" in filters else filters)
+                for rule in rules:
+                    verdict = verdict or rule(record)
+                if len(alleles) != 2 or not is_plain:
+                    self.add_alleles(record, contig, alleles if len(alleles) > 1 else (*alleles, "."), verdict)
+                    continue
+                # Nearly every record has one ALT and two small numbers in AD, and this way is several times quicker.
+                mutation, samples = number_of(contig, record.pos, alleles[0], alleles[1]), record.samples
+                for column in normals:
+                    if not verdict and any(samples[column].allele_indices or ()):
+                        verdict = self.normal_verdict(record, alleles, 1)
+                if is_annotated:
+                    annotator.add(calls.annotations, mutation, record, alleles, 1)
+                for column, add in tumours:
+                    try:
+                        value = samples[column]["AD"]
+                        ref, alt = value.split(",") if type(value) is str else value
+                        ref, alt = SMALL_COUNTS[ref], SMALL_COUNTS[alt]
+                    except (LookupError, TypeError, ValueError):
+                        add(self.call(mutation, self.depths(record, column, alleles), 1, verdict))
+                    else:
+                        add((mutation, alt, ref + alt, verdict))
+                        self.has_counts = True
+            except ValueError as error:
+                site = f"{unquote(record.chrom)[:80]}:{record.pos}"
+                raise self.vcf.fault(place, f"{error}; mend or remove the record at {site}") from None
 
-def normal_verdict(calls: Calls, depths: Depths | None, allele: int) -> int:
-    """For callers such as FreeBayes, which genotype the normal and leave the judgement to others."""
-    if depths and depths[allele] >= max(GERMLINE_READS, GERMLINE_VAF * sum(depths)):
-        return calls.verdict(Reason.NOT_SOMATIC, "the normal has the variant")
-    return PASSED
+    def add_alleles(self, record: VariantRecord, contig: str, alleles: Alleles, site_verdict: int) -> None:
+        calls = self.calls
+        depths = [self.depths(record, column, alleles) for column, _ in self.tumours]
+        for allele in range(1, len(alleles)):
+            if len(alleles) > 2 and alleles[allele] in PLACEHOLDER_ALLELES:
+                continue
+            mutation = calls.mutation(contig, record.pos, alleles[0], alleles[allele])
+            verdict = site_verdict or self.normal_verdict(record, alleles, allele)
+            if not verdict and (len(alleles) > 2 or self.lists_hotspots):
+                verdict = self.allele_verdict(record, alleles, allele, depths)
+            self.annotator.add(calls.annotations, mutation, record, alleles, allele)
+            for (column, add), own in zip(self.tumours, depths, strict=True):
+                status = verdicts.sample_status(calls, record.samples[column]) if self.has_states else PASSED
+                add(self.call(mutation, own, allele, verdict or status))
+
+    def call(self, mutation: int, depths: Depths | None, allele: int, verdict: int) -> tuple[int, int, int, int]:
+        if depths is None or depths[allele] == UNMEASURED:
+            return mutation, UNMEASURED, UNMEASURED, verdict or self.no_counts
+        return mutation, depths[allele], depth_of(depths), verdict
+
+    def depths(self, record: VariantRecord, column: int, alleles: Alleles) -> Depths | None:
+        depths = read_depths(self.dialects, record.samples[column], alleles) if self.dialects else None
+        if depths is not None or (self.dialects and dialects_among(set(record.format), self.dialects)):
+            self.has_counts = True
+        elif self.info_dialects:
+            self.has_counts = True
+            depths = read_depths(self.info_dialects, record.info, alleles)
+        return depths
+
+    def normal_verdict(self, record: VariantRecord, alleles: Alleles, allele: int) -> int:
+        """For callers such as FreeBayes, which genotype the normal and leave the judgement to others."""
+        for column in () if self.calls.keeps_germline else self.normals:
+            has_alt = any(record.samples[column].allele_indices or ())
+            if has_alt and verdicts.is_clearly_present(self.depths(record, column, alleles), allele):
+                return self.calls.verdict(Reason.NOT_SOMATIC, "the normal has the variant")
+        return PASSED
+
+    def allele_verdict(self, record: VariantRecord, alleles: Alleles, allele: int, depths: list[Depths | None]) -> int:
+        """For records that may list more alleles than were called."""
+        calls = self.calls
+        if verdict := verdicts.allele_filter(calls, record, allele, len(alleles) - 1):
+            return verdict
+        tumours = [record.samples[column] for column, _ in self.tumours] if self.vcf.columns else []
+        called = verdicts.genotyped_alleles(tumours)
+        if allele in called:
+            is_judged = self.from_octopus and not calls.keeps_germline
+            return verdicts.germline_haplotype(calls, tumours, allele) if is_judged else PASSED
+        # Many callers give a subclonal mutation the genotype 0/0. Torrent's means a hot spot not found.
+        if not called and not ("FAO" in record.format and any(0 in (own.allele_indices or ()) for own in tumours)):
+            return PASSED
+        # A diploid genotype that germline alleles fill has no room for a somatic one.
+        is_full = called and called <= verdicts.genotyped_alleles([record.samples[column] for column in self.normals])
+        if is_full and any(verdicts.is_clearly_present(own, allele) for own in depths):
+            return PASSED
+        return calls.not_called("in no tumour's genotype")

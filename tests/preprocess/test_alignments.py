@@ -6,7 +6,7 @@ import pytest
 from orchard.model.errors import InputError
 from orchard.preprocess.genome import minimal_site
 from orchard.preprocess.read_alleles import observe
-from tests.preprocess.files import call, counts, run, table, vcf
+from tests.preprocess.files import call, counts, run, table, vcf, warned
 
 # Base 21 is the G before four CAs.
 GENOME = "TTGACCTAGTCGATTGCATTG" + "CACACACA" + "GGTATCGGATCCTAGGTTACGATCGTTAAGC"
@@ -91,6 +91,20 @@ def test_poor_reads_are_skipped_and_mates_count_once():
 def test_mates_that_differ_at_equal_quality_favour_neither_allele():
     reads = [read(bases, name=f"r{n}", flag=flag) for n in range(400) for bases, flag in ((MUTANT, 65), (GENOME, 129))]
     assert counted(write("b.bam", reads)) == (pytest.approx(200, abs=30), 400)
+
+
+def test_bases_written_as_equals_signs():
+    Path("ref.fa").write_text(f">chr1\n{GENOME.lower()}\n")
+    reads = [read(), read(), read(GENOME[:28]), read(MUTANT), read(DELETED, "25M2D33M"), read(INSERTED, "21M2I39M")]
+    Path("e.bam").write_bytes(pysam.calmd("-e", "-b", write("b.bam", reads), "ref.fa"))
+    with pysam.AlignmentFile("e.bam") as file:
+        assert set(next(file).query_sequence) == {"="}
+    assert counted("e.bam") == counted("b.bam") == (1, 6)
+    assert counted("e.bam", "1:10:TCG:ACT") == counted("b.bam", "1:10:TCG:ACT") == (0, 5)
+    for indel in ("1:21:GCA:G", "1:21:G:GCA"):
+        assert counted("e.bam", indel, reference="ref.fa") == counted("b.bam", indel) == (1, 4)
+    assert counted("e.bam", "1:21:GCA:G", missing="unknown") == (0, 0)
+    assert warned(run(samplesheet="s.tsv"), "1 indels could not be counted in it; give --reference")
 
 
 def test_depth_is_not_capped():

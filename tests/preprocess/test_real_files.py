@@ -31,6 +31,10 @@ def strelka_bases(record, cell):
     return [cell[f"{base}U"][0] for base in record.alleles]
 
 
+def base_counts(record, cell):
+    return [cell["BCOUNT"]["ACGT".index(base)] for base in record.alleles]
+
+
 def strands(values):
     return sum(values[:2]), sum(values[2:])
 
@@ -49,7 +53,7 @@ VCFS = {
     "vcf/mutect2_ngsbits": ("GS120240", allele_depths, passes),
     "vcf/mutect2_somaticseq": ("TUMOR", allele_depths, passes),
     "vcf/sage_purple_colo829": ("COLO829v003T", allele_depths, passes),
-    "vcf/somaticsniper_somaticseq": ("TUMOR", lambda _, cell: strands(cell["DP4"]), lambda r: r.samples[1]["SS"] == 2),
+    "vcf/somaticsniper_somaticseq": ("TUMOR", base_counts, lambda r: r.samples[1]["SS"] == 2),
     "vcf/strelka2_A25": ("TUMOR", strelka_bases, passes),
     "vcf/strelka2_indels": ("TUMOR", lambda _, cell: (cell["TAR"][0], cell["TIR"][0]), passes),
     "vcf/strelka2_snvs": ("TUMOR", strelka_bases, passes),

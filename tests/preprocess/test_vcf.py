@@ -1,4 +1,5 @@
 import gzip
+import re
 from pathlib import Path
 
 import pysam
@@ -30,12 +31,24 @@ DECLARED = ["##contig=<ID=1,length=9000>", '##FORMAT=<ID=AD,Number=R,Type=Intege
         pytest.param("C:G", CAVEMAN, "1:11:3:0:0:9:4:0", id="CaVEMan"),
         pytest.param("CA:GT", CAVEMAN.replace("Z", "Z_1"), "1:11:3:0:0:9:4:0", id="CaVEMan, two bases"),
         pytest.param("C:G", "GT:AA:CA:GA:TA", "0|1:1:20:7:0", id="old CaVEMan"),
+        pytest.param("C:G", "GT:DP4:BCOUNT", "0/1:11,9,5,5:1,20,7,2", id="SomaticSniper with a third base"),
+        pytest.param("c:g", "AU:CU:GU:TU", "4,4:20,25:7,9:0,0", id="Strelka in lower case"),
+        pytest.param("c:g", CAVEMAN, "1:11:3:0:0:9:4:0", id="CaVEMan in lower case"),
+        pytest.param("A:AT", "GT:DP:FDP:RO:FRO:AO:FAO", "0/1:40:27:39:20:0:7", id="Ion Torrent"),
+        pytest.param("A:T", "DP:AF:SAOBS:SROBS", "25:0.3:4V2s1B:18V2P9E", id="Varlociraptor"),
+        pytest.param("A:T,<*>", "GT:LAA:LAD", "0/1:1:20,7", id="local alleles"),
+        pytest.param("A:T", "AD:RO:AO", "20,.:20:7", id="a field without its ALT count"),
         pytest.param("A:T,<NON_REF>", "AD", "20,7,0", id="gVCF"),
         pytest.param("A:T", "AD", "20.0,7.0", id="counts with decimals"),
     ],
 )
-def test_each_dialect(alleles, keys, cell):
-    result = run(vcf("a.vcf", call(f"1:5:{alleles}", cell, keys=keys)))
+@pytest.mark.parametrize("kind", [None, "Integer", "Float", "String"])
+def test_each_dialect(alleles, keys, cell, kind):
+    """A field's type decides what pysam gives for it, and may be declared wrongly or not at all."""
+    meta = [
+        f'##FORMAT=<ID={key},Number=1,Type={kind},Description="">' for key in keys.split(":") if kind and key != "GT"
+    ]
+    result = run(vcf("a.vcf", call(f"1:5:{alleles}", cell, keys=keys), meta=meta))
     assert list(counts(result).values()) == [[(7, 27)]]
     assert not result.exclusions
 
@@ -43,6 +56,27 @@ def test_each_dialect(alleles, keys, cell):
 def test_counts_in_info():
     result = run(vcf("left.vcf", call("1:5", info="DP=40;DP4=11,9,3,4"), columns=""))
     assert (result.reads.samples, counts(result)) == (("left",), {"1:5:A:T": [(7, 27)]})
+
+
+def test_counts_in_info_serve_only_a_sample_that_was_called_alone():
+    def record(*cells, alt="T"):
+        return call(f"1:5:A:{alt}", *cells, keys="GT:PL", info="DP4=11,9,3,4")
+
+    assert counts(run(vcf("a.vcf", record("0/1:9,0,9", alt="T,<*>")))) == {"1:5:A:T": [(7, 27)]}
+    with pytest.raises(InputError, match="2 no read counts"):
+        run(vcf("a.vcf", record("1/2:.", alt="T,G")))
+    for path in (
+        vcf("two.vcf", record("0/0:.", "0/1:."), columns="NORMAL S"),
+        vcf("picked.vcf", record("0/1:."), meta=["##bcftools_viewCommand=view -s S two.vcf"]),
+    ):
+        with pytest.raises(InputError, match=r"INFO/DP4 is the sum .* `bcftools mpileup -a AD`"):
+            run(path)
+
+
+@pytest.mark.parametrize(("keys", "cell"), [("AD", "20,.,7"), ("RO:AO", "20:.,7"), ("LAA:LAD", "2:20,7")])
+def test_an_allele_without_a_count_leaves_the_others_theirs(keys, cell):
+    result = run(vcf("a.vcf", call("1:5:CA:C,CAA", cell, keys=keys)))
+    assert (counts(result), reasons(result)) == ({"1:5:CA:CAA": [(7, 27)]}, {"1:5:CA:C": "no read counts"})
 
 
 @pytest.mark.parametrize(
@@ -109,13 +143,14 @@ def test_every_record_is_accounted_for():
         **{f"1:{position}:A:T": "not somatic" for position in (4, 5, 6, 7)},
         "1:8:A:T": "no read counts",
         "1:9:A:<DEL>": "not an SNV or indel",
-        **dict.fromkeys(["1:10:A:T", "1:12:A:G"], "too few variant reads"),
+        "1:10:A:T": "too few variant reads",
+        "1:12:A:G": "listed but not called",
         **dict.fromkeys(["1:11:A:C", "1:11:A:G"], "multi-allelic site"),
         "MT:1:A:T": "mitochondrial",
         "X:1:A:T": "on X or Y with sex unknown",
     }
     lenient = run(path, accept_filters="tier1", keep=["germline", "multiallelic"], sex="female", min_variant_reads=0)
-    assert set(reasons(lenient)) == {"1:8:A:T", "1:9:A:<DEL>", "MT:1:A:T"}
+    assert set(reasons(lenient)) == {"1:8:A:T", "1:9:A:<DEL>", "1:12:A:G", "MT:1:A:T"}
     assert counts(lenient)["1:11:A:G"] == [(3, 28)]
 
 
@@ -136,22 +171,6 @@ def test_a_passing_repeat_is_preferred():
 )
 def test_spellings_of_one_change_match(spellings, site):
     assert {minimal_site("1", *spelling)[1:] for spelling in spellings} == {site}
-
-
-def test_annotation_is_that_of_the_worst_transcript_of_the_allele():
-    meta = ['##INFO=<ID=CSQ,Number=.,Type=String,Description="VEP. Format: SYMBOL|Allele|IMPACT|Consequence">']
-    path = vcf(
-        "a.vcf",
-        call("1:1", "9,9", info="CSQ=G1|T|MODIFIER|intron,G2|T|HIGH|stop_gained"),
-        call("1:2", "9,9", info="DP=1;ANN=T|missense_variant|MODERATE|G3|ENSG3"),
-        call("1:3:AT:A,ATT", "9,9,0", info="CSQ=G5|TT|HIGH|other,G4|-|LOW|frameshift"),
-        call("1:8", "9,9", info="IMPACT=G6,ENST6,synonymous_variant,SYNONYMOUS"),
-        call("1:9", "9,9"),
-        meta=meta,
-    )
-    reads = run(path).reads
-    assert reads.genes == ("G2", "G3", "G4", "G6", "")
-    assert reads.consequences == ("stop_gained", "missense_variant", "frameshift", "synonymous_variant", "")
 
 
 def as_bcf(data, mode="wb"):
@@ -214,6 +233,14 @@ def test_format_is_told_by_content(clean, save):
         (lambda data: data.replace(b"\t5,7", b"\t5,x"), "line 9: '5,x' is not a list of read counts"),
         (lambda data: data.replace(b"\t5,7", b"\t-5,7"), "line 9: '-5,7'"),
         (lambda data: data.replace(b"\t5,7", b"\t5," + b"9" * 30), "line 9"),
+        (lambda data: data.replace(b"\t2500,7", b"\t2500,-"), "line 2504: '2500,-' .* record at 1:2500"),
+        (lambda data: data.replace(b"\t5,7", b"\t+,7"), r"line 9: '\+,7'"),
+        (lambda data: data.replace(b"\t5,7", b"\t5,7.5"), "line 9: '5,7.5'"),
+        (lambda data: data.replace(b"\t5,7", b"\t5,7\t1,1"), "line 9: 11 fields under a header of 10"),
+        (lambda data: data.replace(b"\tAD\t5,7", b""), "line 9: 8 fields under a header of 10"),
+        (lambda data: data.replace(b"1\t5\t", b"1\t\t"), "line 9: POS is ''"),
+        (lambda data: data.replace(b"1\t5\t", b"\t5\t"), "line 9: CHROM is empty"),
+        (lambda data: as_bcf(data.replace(b"\t5,7", b"\t-5,7")), "record 5: '-5,7' .* record at 1:5"),
         (lambda data: data.replace(b"1\t5\t", b"1\tfive\t"), "line 9: POS is 'five'"),
         (lambda data: data.replace(b"#CHROM", b"##"), "line 5: a record comes before"),
         (lambda data: data + data.replace(b"Rezidiv", b"Other"), "line 3007: a second header"),
@@ -223,10 +250,12 @@ def test_format_is_told_by_content(clean, save):
         (lambda data: b"", "empty"),
     ],
 )
-def test_faults_are_named(clean, damage, message):
+def test_faults_are_named(clean, damage, message, capfd):
     Path("bad.dat").write_bytes(damage(clean.read_bytes()))
+    capfd.readouterr()
     with pytest.raises(InputError, match=f"^bad.dat.*{message}"):
         run("bad.dat")
+    assert not re.search(r"\[[EW]::", capfd.readouterr().err)
 
 
 def test_unfiltered_mutect_calls_get_a_warning():
