@@ -152,7 +152,7 @@ def count_sites(
             uncounted = [index for index, (_, total) in enumerate(counts) if total == UNMEASURED]
             if uncounted and options.reference is not None:
                 with pysam.FastaFile(source.reference or indexed_reference(options.reference, source.scratch)) as fasta:
-                    for index in (index for index in uncounted if not stop.is_set()):
+                    for index in (index for index in uncounted if not stop.stopped):
                         contig = contigs[sites[index].chromosome]
                         reference = bases_of(fasta, contig, file.get_reference_length(contig))
                         counts[index] = count_site(file, contig, sites[index], options, reference)
