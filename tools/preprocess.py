@@ -35,7 +35,9 @@ Files = Annotated[
 Samplesheet = Annotated[
     str | None,
     Option(
-        metavar="CSV", help="In place of files: columns patient, sample, vcf and optionally bam, segments, purity, sex."
+        metavar="CSV",
+        help="In place of files: columns patient, sample, vcf and optionally bam, segments, purity, sex, regions, "
+        "time, site.",
     ),
 ]
 PatientName = Annotated[str | None, Option(metavar="NAME", help="The patient to take, if the inputs hold several.")]
@@ -66,7 +68,17 @@ NormalColumns = Annotated[
     list[str] | None, Option("--normal-column", metavar="NAME", help="A normal's column; may be repeated.")
 ]
 Reference = Annotated[str | None, Option(metavar="FASTA", help="The genome that CRAM files were made with.")]
-Regions = Annotated[str | None, Option(metavar="BED", help="Keep only the mutations inside these regions.")]
+Regions = Annotated[
+    list[str] | None,
+    Option(
+        metavar="BED",
+        help="Keep only the mutations inside these regions. As SAMPLE=BED, which may be repeated: the regions "
+        "that a sample was sequenced in, outside which it says nothing.",
+    ),
+]
+SampleTable = Annotated[
+    str | None, Option(metavar="TSV", help="A table with the columns sample, and time or site or both.")
+]
 ClusterTable = Annotated[
     str | None, Option(metavar="TSV", help="A PyClone-VI or PhyClone table to take as ready-made clusters.")
 ]
@@ -111,6 +123,7 @@ def preprocess(
     normal_columns: NormalColumns = None,
     reference: Reference = None,
     regions: Regions = None,
+    sample_table: SampleTable = None,
     clusters: ClusterTable = None,
     accept_filters: AcceptFilters = None,
     keep: KeepKinds = None,

@@ -56,6 +56,7 @@ def run(
     normal_columns: calls.NormalColumns = None,
     reference: calls.Reference = None,
     regions: calls.Regions = None,
+    sample_table: calls.SampleTable = None,
     clusters: calls.ClusterTable = None,
     accept_filters: calls.AcceptFilters = None,
     keep: calls.KeepKinds = None,

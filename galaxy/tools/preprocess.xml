@@ -107,6 +107,9 @@ $alignments.count_both_mates
 #if $selection.regions
     --regions '$selection.regions'
 #end if
+#for $file in $selection.assayed
+    --regions $for_sample($file, str($file))
+#end for
 #for $kind in $selection.keep or []
     --keep $kind
 #end for
@@ -120,6 +123,9 @@ $alignments.count_both_mates
 #for $entry in $advanced.normals
     --normal-column $quote(str($entry.normal_column))
 #end for
+#if $advanced.sample_table
+    --sample-table '$advanced.sample_table'
+#end if
 #if $advanced.clusters
     --clusters '$advanced.clusters'
 #end if
@@ -166,13 +172,11 @@ $alignments.count_both_mates
                 <param name="files" type="data_collection" collection_type="list" format="@TABLE_FORMATS@" label="Purity files" help="The identifiers must be the samples' names."/>
             </when>
             <when value="number">
-                <param name="number" type="float" value="1" max="1" label="Share of cancer cells" help="Above 0 and at most 1.">
-                    <validator type="in_range" min="0" exclude_min="true"/>
-                </param>
+                <param name="number" type="float" value="1" min="0" max="1" label="Share of cancer cells"/>
             </when>
         </conditional>
         <conditional name="copy_number">
-            <param name="source" type="select" label="Copy number" help="From ASCAT, Battenberg, FACETS, Sequenza, CNVkit or PURPLE, or a plain table. Without it, the tumour is taken to be diploid.">
+            <param name="source" type="select" label="Copy number" help="From ASCAT, Battenberg, FACETS, Sequenza, CNVkit, PURPLE, TITAN, PureCN or another caller, or a plain table.">
                 <option value="collection" selected="true">A collection with one file for each sample, or none</option>
                 <option value="table">One file for all samples</option>
             </param>
@@ -221,13 +225,14 @@ $alignments.count_both_mates
             <param argument="--min-depth" type="integer" value="0" min="0" label="Reads needed in every sample that has counts"/>
             <param argument="--min-variant-reads" type="integer" value="1" min="0" label="Variant reads needed in at least one sample"/>
             <param argument="--regions" type="data" format="bed" optional="true" label="Keep only mutations in these regions"/>
-            <param argument="--keep" type="select" multiple="true" optional="true" display="checkboxes" label="Also keep" help="These are left out otherwise, because their frequencies can mislead.">
+            <param name="assayed" type="data_collection" collection_type="list" format="bed" optional="true" label="Regions that each sample was sequenced in" help="For a panel among exomes, say. The identifiers must be samples' names; a sample that is left out was sequenced everywhere."/>
+            <param argument="--keep" type="select" multiple="true" optional="true" display="checkboxes" label="Also keep" help="The first two are left out otherwise, because their frequencies can mislead. The others are always kept.">
                 <option value="germline">Variants that look germline</option>
                 <option value="multiallelic">Sites with several variant alleles</option>
                 <option value="outside-segments">Mutations outside the copy-number segments</option>
                 <option value="subclonal-segments">Mutations in segments of subclonal copy number</option>
                 <option value="possible-losses">Mutations that a deletion may have removed from a sample</option>
-                <option value="high-multiplicity">Mutations on very many copies in an impure sample, with their depth rescaled</option>
+                <option value="high-multiplicity">Mutations on very many copies in an impure sample</option>
             </param>
             <repeat name="filters" title="FILTER value to accept besides PASS">
                 <param argument="--accept-filter" type="text" optional="false" label="FILTER value" help="'all' accepts every record.">
@@ -246,6 +251,7 @@ $alignments.count_both_mates
                     <expand macro="verbatim"/>
                 </param>
             </repeat>
+            <param argument="--sample-table" type="data" format="@TABLE_FORMATS@" optional="true" label="When and where each sample was taken" help="A table with the columns sample, and time (a number, or a date as 2024-01-31) or site or both."/>
             <param argument="--clusters" type="data" format="tabular,tsv" optional="true" label="Ready-made clusters" help="A PyClone-VI or PhyClone result. Orchard reconstruct then arranges these clusters, not single mutations."/>
         </section>
     </inputs>
@@ -458,8 +464,7 @@ may mean absent, or just rare, and the difference shapes the tree. Give the alig
 
 **Limits**
 
-The calls must be somatic and hold read counts. Without copy number, a mutation in a gained or lost region gets a wrong
-frequency and may appear as a clone of its own.
+The calls must be somatic and hold read counts. Without copy number, a gain or loss is hard to tell from a clone.
     ]]></help>
     <expand macro="citations"/>
 </tool>

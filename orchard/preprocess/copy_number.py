@@ -1,8 +1,5 @@
 """Joins each sample's segments, purity and sex to the mutations."""
 
-from dataclasses import dataclass
-from pathlib import Path
-
 import numpy as np
 
 from orchard.model.arrays import Floats
@@ -10,12 +7,11 @@ from orchard.model.copies import CopyNumbers
 from orchard.model.errors import InputError, name_some
 from orchard.preprocess.calls import StatedCopies
 from orchard.preprocess.candidates import Candidates
-from orchard.preprocess.genome import Genome
 from orchard.preprocess.intervals import NOWHERE
 from orchard.preprocess.options import Sex
-from orchard.preprocess.purity import Summary, read_purity
-from orchard.preprocess.samples import Patient
-from orchard.preprocess.segments import Copies, Segments, allele_copies, open_segments, sample_segments
+from orchard.preprocess.profiles import Profiles
+from orchard.preprocess.segment_formats import Copies, allele_copies
+from orchard.preprocess.segments import Segments
 
 DECIMALS = 3  # of a copy number: finer than any caller measures, and short in an .ssm
 AGREEMENT = 0.1  # copy numbers this close are the same state
@@ -24,39 +20,12 @@ FEW_UNCHANGED = 0.05  # of the autosomal length listed, below which the unchange
 WHOLE_GENOME_SHARE, WHOLE_GENOME_AUTOSOMES = 0.8, 10
 
 
-@dataclass(frozen=True)
-class Profiles:
-    """What the copy-number callers say of each sample."""
-
-    segments: list[Segments | None]
-    purity: list[float | None]
-    sex: Sex | None
-
-
-def read_profiles(patient: Patient, genome: Genome) -> Profiles:
-    names = [sample.name for sample in patient.samples]
-    tables = {path: open_segments(path) for path in dict.fromkeys(s.segments for s in patient.samples) if path}
-    segments, summaries = [], []
-    for sample in patient.samples:
-        others = [name for name in names if name != sample.name]
-        given = sample.purity
-        summaries.append(read_purity(given, sample.name, others) if isinstance(given, Path) else Summary(given))
-        if isinstance(given, Path) and summaries[-1].purity is None:
-            patient.warnings.append(f"The purity in {given} is NA.")
-        table = tables[sample.segments] if sample.segments else None
-        segments.append(
-            None if table is None else sample_segments(table, sample.name, others, genome, summaries[-1].purity)
-        )
-    sexes = {summary.sex for summary in summaries if summary.sex}
-    sex = patient.sex or (sexes.pop() if len(sexes) == 1 else None)
-    return Profiles(segments, [summary.purity for summary in summaries], sex)
-
-
 def known_purity(candidates: Candidates, profiles: Profiles) -> list[float | None]:
     """From an option or the samplesheet, else from a count table, else from the segments. None where none has it."""
     calls = candidates.calls
     purity = [
-        calls.stated_purity.get(sample) if given is None else given for sample, given in enumerate(profiles.purity)
+        calls.stated_purity.get(sample) if given.purity is None else given.purity
+        for sample, given in enumerate(profiles.summaries)
     ]
     implied = []
     for sample, segments in enumerate(profiles.segments):
@@ -120,7 +89,7 @@ def copies_from_tables(candidates: Candidates) -> Copies:
 def copies_from_segments(candidates: Candidates, sample: int, segments: Segments, normal: Floats) -> Copies:
     candidates.require_positions("a segment table")
     intervals, (total, minor) = segments.intervals, segments.copies
-    altered_only = lists_only_alterations(candidates, segments)
+    altered_only = segments.baseline is not None or lists_only_alterations(candidates, segments)
     if candidates.chromosomes.keys().isdisjoint(intervals.by_start):
         are_named_alike = all(any(map(is_usual_name, names)) for names in (candidates.chromosomes, intervals.by_start))
         if not (altered_only and are_named_alike):
@@ -131,7 +100,9 @@ def copies_from_segments(candidates: Candidates, sample: int, segments: Segments
     found = intervals.find(candidates.chromosomes, candidates.positions)
     if altered_only:
         is_listed = found != NOWHERE
-        return Copies(np.where(is_listed, total[found], normal), np.where(is_listed, minor[found], normal - 1))
+        ploidy = segments.baseline or 2
+        usual = Copies(normal * ploidy / 2, normal - 1 if ploidy == 2 else np.full(len(normal), np.nan))
+        return Copies(np.where(is_listed, total[found], usual.total), np.where(is_listed, minor[found], usual.minor))
     before, after = intervals.neighbours(candidates.chromosomes, candidates.positions)
     before, after = (np.where(found == NOWHERE, side, found) for side in (before, after))
 

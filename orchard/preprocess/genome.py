@@ -44,6 +44,7 @@ class Genome:
         bare = [{bare_name(name) for name in contigs} for _, contigs in declarations]
         has_more_autosomes = any("26" in names or {"23", "X"} <= names or {"23", "25"} <= names for names in bare)
         self._aliases = {"M": "MT"} | ({} if has_more_autosomes else {"23": "X", "24": "Y"})
+        self.declared = {self.chromosome(name) for names in bare for name in names}
         self._lengths: dict[str, tuple[int, AnyPath]] = {}
         for path, contigs in declarations:
             self.check(path, contigs)

@@ -19,6 +19,9 @@ class Sex(StrEnum):
     MALE = "male"
 
 
+SEXES = dict.fromkeys(("female", "f", "xx"), Sex.FEMALE) | dict.fromkeys(("male", "m", "xy"), Sex.MALE)
+
+
 class Missing(StrEnum):
     """What to do where a sample has neither a record nor alignments for a mutation."""
 
@@ -41,7 +44,10 @@ class Keep(StrEnum):
 
 @dataclass(frozen=True)
 class PreprocessOptions:
-    """`purity`, `segments` and `bams` hold one value for all samples, one per sample in order, or "SAMPLE=VALUE"s."""
+    """`purity`, `segments` and `bams` hold one value for all samples, one per sample in order, or "SAMPLE=VALUE"s.
+
+    `regions` holds one BED file of the mutations to keep, or "SAMPLE=BED"s for what each sample assayed, or both.
+    """
 
     purity: Sequence[float | AnyPath] = ()  # numbers, or copy-number callers' files
     segments: Sequence[AnyPath] = ()
@@ -50,7 +56,7 @@ class PreprocessOptions:
     tumour_columns: Sequence[str] = ()
     normal_columns: Sequence[str] = ()
     reference: AnyPath | None = None
-    regions: AnyPath | None = None
+    regions: AnyPath | Sequence[AnyPath] | None = None
     clusters: AnyPath | None = None
     accept_filters: Sequence[str] = ()
     keep: Sequence[Keep] = ()
@@ -61,11 +67,14 @@ class PreprocessOptions:
     min_mapping_quality: int = 20
     count_both_mates: bool = False
     num_cpu_cores: int | None = None  # None: all that are available
+    sample_table: AnyPath | None = None  # each sample's time and site
 
     def __post_init__(self) -> None:
         for name in ("purity", "segments", "bams", "tumour_columns", "normal_columns", "accept_filters", "keep"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str | float | int | PathLike) else (*given,))
+        if not isinstance(self.regions, str | PathLike | None):
+            object.__setattr__(self, "regions", tuple(self.regions) or None)
         object.__setattr__(self, "keep", tuple(choose(Keep, kind, "--keep") for kind in self.keep))
         object.__setattr__(self, "missing", choose(Missing, self.missing, "--missing"))
         if self.sex is not None:
@@ -77,6 +86,11 @@ class PreprocessOptions:
             raise OptionError("--num-cpu-cores must be 1 or more")
         if both := set(self.tumour_columns) & set(self.normal_columns):
             raise OptionError(f"{min(both)!r} is given as both --tumour-column and --normal-column; choose one")
+
+    @property
+    def region_values(self) -> list[str]:
+        given = [self.regions] if isinstance(self.regions, str | PathLike) else self.regions or ()
+        return [str(value) for value in given]
 
 
 def choose(choices: type[Choice], value: str, option: str) -> Choice:

@@ -17,7 +17,7 @@ from orchard.preprocess.alignments import count_gaps
 from orchard.preprocess.calls import Annotation, Calls
 from orchard.preprocess.candidates import Candidates, gather_candidates
 from orchard.preprocess.clusters import apply_clusters, read_clusters
-from orchard.preprocess.copy_number import copy_numbers, known_purity, read_profiles
+from orchard.preprocess.copy_number import copy_numbers, known_purity
 from orchard.preprocess.count_tables import add_table_calls
 from orchard.preprocess.exclusions import Exclusion, Reason, count_reasons
 from orchard.preprocess.genome import Genome
@@ -25,8 +25,16 @@ from orchard.preprocess.missing import fill_gaps
 from orchard.preprocess.multi_base import join_multi_base_changes
 from orchard.preprocess.options import PreprocessOptions
 from orchard.preprocess.patients import Files, load_patient
+from orchard.preprocess.profiles import read_profiles
 from orchard.preprocess.samples import Patient
-from orchard.preprocess.selection import select_by_depth, select_sites, warn_of_losses, warn_of_strangers
+from orchard.preprocess.selection import (
+    mark_unassayed,
+    select_by_depth,
+    select_sites,
+    warn_of_losses,
+    warn_of_strangers,
+)
+from orchard.preprocess.times_and_sites import times_and_sites
 from orchard.preprocess.vcf import Vcf
 from orchard.preprocess.vcf_calls import add_vcf_calls
 
@@ -59,21 +67,23 @@ def preprocess_variants(
         (source.file.path, source.file.contigs) for source in person.sources if isinstance(source.file, Vcf)
     )
     profiles = read_profiles(person, genome)
+    times, sites = times_and_sites(person, options.sample_table, [summary.rows for summary in profiles.summaries])
     cluster_of = read_clusters(options.clusters) if options.clusters is not None else {}
 
     only_file = str(person.sources[0].file.path) if len(person.sources) == 1 else None
     with collector_paused():
         candidates = gather_candidates(read_calls(person, genome, options), only_file)
-    select_sites(candidates, profiles.sex, options)
+    select_sites(candidates, profiles.sex, person.regions, options)
+    unassayed = mark_unassayed(candidates, person.samples)
     count_gaps(candidates, person.samples, options)
-    select_by_depth(candidates, options)
+    select_by_depth(candidates, unassayed, options)
     warn_of_strangers(candidates)
     warn_of_losses(candidates)
     purity = known_purity(candidates, profiles)
     copies = copy_numbers(candidates, profiles, purity)
     reads = kept_reads(candidates, copies, fill_gaps(candidates, options.missing, copies, purity), purity)
 
-    warnings = person.warnings + candidates.calls.warnings
+    warnings = list(dict.fromkeys(person.warnings + candidates.calls.warnings))
     if repeats := sum(exclusion.reason is Reason.DUPLICATE for exclusion in candidates.exclusions):
         warnings.append(f"{repeats:,} records repeat a mutation in the same sample; the first passing one was used.")
     clusters: Clusters = ()
@@ -93,6 +103,8 @@ def preprocess_variants(
         garbage,
         purity=tuple(purity) if set(purity) != {None} else (),
         warnings=tuple(warnings),
+        times=times,
+        sites=sites,
     )
     return Preprocessed(reads, params, tuple(candidates.exclusions))
 

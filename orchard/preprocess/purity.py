@@ -2,51 +2,84 @@
 
 import math
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from orchard.formats.table import MISSING, Table, column_key, parse_number, parse_table
-from orchard.formats.text import AnyPath, read_text
-from orchard.model.errors import InputError, name_some
-from orchard.preprocess.options import Sex
+from orchard.formats.table import MISSING, Layout, Table, parse_number, parse_table
+from orchard.formats.text import AnyPath
+from orchard.model.errors import InputError
+from orchard.preprocess.options import SEXES, Sex
+from orchard.preprocess.sample_rows import Owner, rows_of_sample
 
 PURITY_MEND = "give a fraction from 0 to 1, such as 0.6"
-# ASCAT; ascatNgs and Battenberg; Sequenza and Battenberg; PURPLE and FACETS; the rest
+# ASCAT; ascatNgs and Battenberg; Sequenza and Battenberg; PURPLE, FACETS, PureCN and ABSOLUTE; the rest
 PURITY_NAMES = ("AberrantCellFraction", "rho", "cellularity", "purity", "tumour_content", "tumor_content", "ACF")
-SAMPLE_NAMES = ("sample", "sample_id", "Tumor_Sample_Barcode", "samplename", "sample_name", "tumour_sample")
-VAGUE_NAMES = ("ID", "name")  # of a sample, or of a row
-# A name and its value make a line of ascatNgs's and FACETS's summaries. Battenberg's rho follows the row's name.
-LINE_NAMES = ("FRAC_GENOME", *PURITY_NAMES)
-NAME_AND_VALUE = re.compile(r'[#"\s]*([A-Za-z_]+)"?(?:\s*[\t;:= ]\s*"?([^\s";]*)|,\s*"?([^\s",]*))')
+NORMAL_SHARE = "u_normal"  # HATCHet's
+LONGEST_LINE = 200
+
+# Summaries in which a name and its value make a line, with the purity that the value means. The first found counts.
+PURITY_LINES: dict[str, Callable[[float], float]] = {
+    "FRAC_GENOME": float,  # Battenberg, whose rho follows the row's name
+    **dict.fromkeys(PURITY_NAMES, float),  # ascatNgs, FACETS and cnv_facets
+    "EstimatedTumorPurity": float,  # DRAGEN
+    "Tumor Fraction": float,  # ichorCNA
+    "Normal contamination estimate": lambda normal: round(1 - normal, 6),  # TITAN
+    "Sample_Purity": lambda purity: math.nan if purity == 1 else purity,  # Control-FREEC: 1 unless it was asked
+}
+# Tables that have several rows for one sample, with the rows that hold the estimate.
+ESTIMATE_ROWS: tuple[tuple[Layout, Callable[[Table], list[int]]], ...] = (
+    (("cellularity", "SLPP"), lambda _: [0]),  # Sequenza's solutions, best first
+    (("cellularity", "ploidy.estimate"), lambda table: [1] if len(table) == 3 else []),  # between its two bounds
+    (("run_type",), lambda table: [row for row, run in enumerate(table.text("run_type")) if run == "purity"]),
+)
 
 
 class Summary(NamedTuple):
     purity: float | None  # None if the caller could not tell
     sex: Sex | None = None
+    rows: Table | None = None  # the sample's own, if the file is a table
 
 
-def read_purity(path: AnyPath, sample: str, others: list[str]) -> Summary:
-    text = read_text(path)
+def parse_purity(text: str, path: AnyPath, owner: Owner) -> Summary:
     if not math.isnan(bare := as_fraction(text.strip())):
         return Summary(checked(bare, path))
-    lines = (NAME_AND_VALUE.match(line) for line in text.split("\n") if len(line) < 200)
-    pairs = {column_key(found[1]): (found[2] or found[3] or "").casefold() for found in lines if found}
-    for value in (pairs[key] for key in map(column_key, LINE_NAMES) if key in pairs):
-        purity = parse_number(value)
-        if not math.isnan(purity) or (value and value in MISSING):
-            has_y = pairs.get("genderchrfound") if pairs.get("genderchr") in ("y", "chry") else None
-            return Summary(checked(purity, path), {"y": Sex.MALE, "n": Sex.FEMALE}.get(has_y or ""))
-    table = parse_table(text, path, [[("purity", *PURITY_NAMES)]], "a purity file")
+    lines = "\n".join(line for line in text.split("\n") if len(line) < LONGEST_LINE)
+    if summary := summary_from_lines(lines, path):
+        return summary
+    if text.startswith("##fileformat=VCF"):
+        raise InputError("the header of this VCF has no purity; give --purity a number", path)
+    table = parse_table(text, path, [[("purity", *PURITY_NAMES, NORMAL_SHARE)]], "a purity file")
     if not table.rows:
         raise InputError("there is no purity below the header", path)
-    table = rows_of_sample(table, sample, others)
-    if table.has("cellularity") and len(table) == 3:
-        table = table.take([1])  # Sequenza's estimate lies between its two bounds
-    elif table.has("cellularity") and table.has("SLPP"):
-        table = table.take([0])  # its alternative solutions, best first
-    sex = table.optional_text("gender", "sex")[0].casefold()
-    return Summary(purity_column(table, *PURITY_NAMES), Sex(sex) if sex in tuple(Sex) else None)
+    table = rows_of_sample(table, owner)
+    if rows := next((choose(table) for layout, choose in ESTIMATE_ROWS if table.fits(layout)), None):
+        table = table.take(rows)
+    sex = SEXES.get(table.optional_text("gender", "sex")[0].casefold())
+    return Summary(stated_purity(table, *PURITY_NAMES), sex, table)
+
+
+def summary_from_lines(text: str, path: AnyPath) -> Summary | None:
+    for name, as_purity in PURITY_LINES.items():
+        values = {value for value in values_after(name, text) if value in MISSING or not math.isnan(as_fraction(value))}
+        if len(values) > 1:
+            raise InputError(f"{name} is given more than once, with different values; give each sample a file", path)
+        if values:
+            return Summary(checked(as_purity(as_fraction(values.pop())), path), sex_from_lines(text))
+    return None
+
+
+def sex_from_lines(text: str) -> Sex | None:
+    if values_after("GenderChr", text) in (["y"], ["chry"]):  # ascatNgs
+        return {"y": Sex.MALE, "n": Sex.FEMALE}.get("".join(values_after("GenderChrFound", text)))
+    return SEXES.get("".join(values_after("Gender", text)))
+
+
+def values_after(name: str, text: str) -> list[str]:
+    """The word that follows the name, on each line that starts with it."""
+    pattern = rf'^[#" \t]*{name}(?::?"?,[ "]*([^\s",]+)|"?[ \t;:=][ \t;:="]*([^\s";]+))'
+    return [(first or second).casefold() for first, second in re.findall(pattern, text, re.IGNORECASE | re.MULTILINE)]
 
 
 def as_fraction(text: str) -> float:
@@ -64,34 +97,25 @@ def checked(purity: float, path: AnyPath, line: int | None = None) -> float | No
     return None if math.isnan(purity) else purity
 
 
+def stated_purity(table: Table, *names: str) -> float | None:
+    if table.has(NORMAL_SHARE) and (normal := purity_column(table, NORMAL_SHARE)) is not None:
+        return round(1 - normal, 6)
+    return purity_column(table, *names)
+
+
 def purity_column(table: Table, *names: str) -> float | None:
     """The purity that all of one sample's rows state, if they do."""
-    if not table.has(*names):
-        return None
-    values = table.numbers(*names, allow_missing=True)
-    rows = np.flatnonzero(~np.isnan(values))
+    cells = table.optional_text(*names)
+    value_of = {cell: as_fraction(cell) for cell in set(cells)}
+    rows = np.array([row for row, cell in enumerate(cells) if cell.casefold() not in MISSING])
     if not len(rows):
         return None
-    if len(others := rows[abs(values[rows] - values[rows[0]]) > 1e-6]):
+    values = np.array([value_of[cells[row]] for row in rows.tolist()])
+    if len(bad := rows[np.isnan(values)]):
+        raise table.fault(bad[0], f"the purity is {cells[bad[0]][:40]!r}; {PURITY_MEND}")
+    if len(others := rows[abs(values - values[0]) > 1e-6]):
         raise table.fault(
-            others[0], f"the purity differs from that on line {table.lines[rows[0]]}; give one per sample"
+            others[0],
+            f"the purity differs from that on line {table.lines[rows[0]]}; give one per sample, in a sample column",
         )
-    return checked(float(values[rows[0]]), table.path, table.lines[rows[0]])
-
-
-def rows_of_sample(table: Table, sample: str, others: list[str]) -> Table:
-    """The rows of a table that may hold several samples. Callers often add to a sample's name."""
-    within = re.compile(rf"(?<![A-Za-z0-9]){re.escape(sample)}(?![A-Za-z0-9])")
-    labels = table.optional_text(*SAMPLE_NAMES, *VAGUE_NAMES)
-    present = list(dict.fromkeys(labels))
-    if not table.has(*SAMPLE_NAMES) and not any(map(within.search, present)):
-        return table
-    free = [label for label in present if label not in others]
-    matches = [sample] if sample in present else free if len(present) == 1 else [*filter(within.search, free)]
-    if len(matches) != 1:
-        raise InputError(
-            f"the rows for sample {sample!r} cannot be told among {name_some(present)}; "
-            "give the sample its name in this file, or a file of its own",
-            table.path,
-        )
-    return table.take([row for row, label in enumerate(labels) if label == matches[0]])
+    return checked(float(values[0]), table.path, table.lines[rows[0]])

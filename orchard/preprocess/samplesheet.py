@@ -14,7 +14,7 @@ from orchard.model.errors import InputError, name_some
 from orchard.preprocess.cohorts import split_patients
 from orchard.preprocess.columns import PLACEHOLDER_NAME, is_normal_name, normal_columns, true_name, tumour_columns
 from orchard.preprocess.count_tables import CountTable
-from orchard.preprocess.options import PreprocessOptions, Sex
+from orchard.preprocess.options import SEXES, PreprocessOptions, Sex
 from orchard.preprocess.purity import PURITY_MEND, as_fraction, is_out_of_range
 from orchard.preprocess.samples import Patient, Sample, Source, open_calls
 from orchard.preprocess.vcf import Vcf
@@ -27,10 +27,10 @@ BAM = ("bam", "cram", "tumour_alignment")
 BAM_INDEX = ("bam_index", "bai", "crai", "tumour_alignment_index")
 SEGMENTS = ("segments", "cna_segments")
 PURITY = ("purity", "cna_extra")
+REGIONS = ("regions",)
 SEX = ("sex", "gender")
 TUMOUR_COLUMN = ("tumour_column", "tumor_column")
 NORMAL_COLUMN = ("normal_column", "normal_sample")
-SEXES = dict.fromkeys(("female", "f", "xx"), Sex.FEMALE) | dict.fromkeys(("male", "m", "xy"), Sex.MALE)
 
 Value = TypeVar("Value")
 
@@ -53,7 +53,9 @@ def read_samplesheet(path: AnyPath) -> dict[str, Table]:
 
 
 def named_paths(sheet: Table) -> list[Path]:
-    cells = [cell for names in (VCF, BAM, BAM_INDEX, SEGMENTS, PURITY) for cell in filled(sheet, names) if cell]
+    cells = [
+        cell for names in (VCF, BAM, BAM_INDEX, SEGMENTS, PURITY, REGIONS) for cell in filled(sheet, names) if cell
+    ]
     return [resolve(sheet, part) for cell in cells for part in split_paths(sheet, cell)]
 
 
@@ -76,8 +78,12 @@ def patient_from_sheet(name: str, sheet: Table, options: PreprocessOptions) -> P
     sources: dict[Path, Source] = {}
     for sample, rows in rows_of.items():
         own = sheet.take(rows)
-        files = (agreed(own, names, existing_file) for names in (SEGMENTS, BAM, BAM_INDEX))
-        patient.samples.append(Sample(sample, agreed(own, PURITY, read_purity_cell), *files))
+        segments, bam, index, regions = (
+            agreed(own, names, existing_file) for names in (SEGMENTS, BAM, BAM_INDEX, REGIONS)
+        )
+        purity = agreed(own, PURITY, read_purity_cell)
+        own_files = {path for path in (purity, segments) if isinstance(path, Path)}
+        patient.samples.append(Sample(sample, purity, segments, bam, index, regions, own, own_files))
         if not any(filled(own, VCF)) and patient.samples[-1].bam is None:
             raise own.fault(0, f"sample {sample!r} has neither a vcf nor a bam; give at least one")
         for row, cell in enumerate(filled(own, VCF)):

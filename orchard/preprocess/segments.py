@@ -1,35 +1,21 @@
-"""Copy-number segments from ASCAT, Battenberg, FACETS, Sequenza, CNVkit, PURPLE or a plain table."""
+"""One sample's copy-number segments."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from orchard.formats.table import Layout, Table, read_table
-from orchard.formats.text import AnyPath
-from orchard.model.arrays import Floats
-from orchard.model.copies import MAX_COPIES
+from orchard.formats.table import Table
 from orchard.model.errors import InputError
-from orchard.preprocess.count_tables import optional_numbers, refuse
-from orchard.preprocess.genome import Genome, bare_name
+from orchard.preprocess.genome import Genome
 from orchard.preprocess.intervals import Intervals
-from orchard.preprocess.purity import purity_column, rows_of_sample
+from orchard.preprocess.options import Sex
+from orchard.preprocess.purity import stated_purity
+from orchard.preprocess.sample_rows import Owner, rows_of_sample
+from orchard.preprocess.segment_files import CHROMOSOME, END, START
+from orchard.preprocess.segment_formats import FORMATS, Copies, Rows, SegmentFormat
 
-CHROMOSOME = ("chrom", "chr", "chromosome", "contig", "seqnames")
-START = ("start", "startpos", "start.pos", "Start_Position", "loc.start", "from")
-END = ("end", "endpos", "end.pos", "End_Position", "loc.end", "to")
-MAJOR = ("major_cn", "nMajor", "majorAlleleCopyNumber", "majorAllelePloidy", "major", "cn1", "A")
-MINOR = ("minor_cn", "nMinor", "minorAlleleCopyNumber", "minorAllelePloidy", "minor", "cn2", "B")
-TOTAL = ("total_cn", "CNt", "copyNumber", "copy_number", "cn", "tcn")
-FACETS_CLONAL_SHARE = 0.8  # of the highest cellular fraction
-
-
-class Copies(NamedTuple):
-    """Mean copies in the cancer cells. NaN is unknown."""
-
-    total: Floats
-    minor: Floats
+MAX_AUTOSOMES = 200
+FEWEST_AUTOSOMES = 10  # in a file that is to show by itself where they end
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,99 +23,58 @@ class Segments:
     intervals: Intervals
     copies: Copies
     purity: float | None  # as stated in the file, or as its numbers imply
-
-
-def allele_copies(first: Floats, second: Floats, total: Floats) -> Copies:
-    """From two alleles in either order, a total, or any two of the three."""
-    first, second = np.where(np.isnan(first), total - second, first), np.where(np.isnan(second), total - first, second)
-    first, second = first.clip(0), second.clip(0)
-    total = np.where(np.isnan(total), first + second, total).clip(0, MAX_COPIES)
-    return Copies(total, np.minimum(np.minimum(first, second), total / 2))
-
-
-def copy_column(table: Table, *names: str) -> Floats:
-    values = optional_numbers(table, *names)
-    # PURPLE's estimates dip below zero in deep deletions.
-    is_negative = (values < 0) & (not table.has("bafCount"))
-    refuse(table, is_negative | (abs(values) > MAX_COPIES), f"a copy number must lie between 0 and {MAX_COPIES:,}")
-    return values
-
-
-def plain_copies(table: Table, _: float | None) -> tuple[Copies, float | None]:
-    return allele_copies(*(copy_column(table, *names) for names in (MAJOR, MINOR, TOTAL))), None
-
-
-def battenberg_copies(table: Table, _: float | None) -> tuple[Copies, float | None]:
-    major, minor, major_2, minor_2 = (copy_column(table, f"n{name}_A") for name in ("Maj1", "Min1", "Maj2", "Min2"))
-    share = optional_numbers(table, "frac1_A").clip(0, 1)
-    is_mixed = (share < 1) & ~np.isnan(major_2 + minor_2)
-    major = np.where(is_mixed, share * major + (1 - share) * major_2, major)
-    minor = np.where(is_mixed, share * minor + (1 - share) * minor_2, minor)
-    total = major + minor
-    # In a clonal segment BAF = (1 - purity + purity x major) / (2 (1 - purity) + purity x total).
-    baf = optional_numbers(table, "BAF").clip(0, 1)
-    is_autosome = np.array([bare_name(name) not in ("X", "Y", "23") for name in table.text(*CHROMOSOME)])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        purities = (2 * baf - 1) / (major - 1 - baf * (total - 2))
-    lengths = table.counts(*END) - table.counts(*START) + 1
-    telling = np.flatnonzero(is_autosome & ~is_mixed & (major > minor) & (purities > 0) & (purities < 1.05))
-    purity = None
-    if len(telling):
-        median = np.quantile(purities[telling], 0.5, weights=lengths[telling], method="inverted_cdf")
-        purity = min(round(float(median), 3), 1) or None
-    return allele_copies(major, minor, total), purity
-
-
-def facets_copies(table: Table, given_purity: float | None) -> tuple[Copies, float | None]:
-    total, minor = copy_column(table, "tcn.em"), copy_column(table, "lcn.em")
-    copies = allele_copies(total - minor, minor, total)
-    # cf.em is the share of all cells that have the change, and is set to 1 where there is none.
-    share = optional_numbers(table, "cf.em")
-    is_changed = ((total != 2) | (minor == 0)) & (share > 0) & (share < 1)
-    if not is_changed.any():
-        return copies, None
-    highest = float(share[is_changed].max())
-    purity = given_purity or highest
-    ccf = np.where(is_changed & (share < FACETS_CLONAL_SHARE * purity), share / purity, 1)
-    mean = allele_copies(1 + ccf * (total - minor - 1), 1 + ccf * (minor - 1), 2 + ccf * (total - 2))
-    # A file in which FACETS itself gave up on the purity implies none.
-    return mean, None if table.has("purity") else highest
-
-
-FORMATS: tuple[tuple[Layout, Callable[[Table, float | None], tuple[Copies, float | None]]], ...] = (
-    (("nMaj1_A", "nMin1_A"), battenberg_copies),
-    (("tcn.em",), facets_copies),
-    ((MAJOR, MINOR), plain_copies),
-    ((TOTAL,), plain_copies),
-)
-
-
-def open_segments(path: AnyPath) -> Table:
-    table = read_table(path, [(CHROMOSOME, START, END)], "a copy-number segment table")
-    if not table.rows:
-        raise InputError("there are no segments below the header", path)
-    return table
+    baseline: float | None  # the autosomes' total copies outside the segments, if the format says
 
 
 def sample_segments(
-    table: Table, sample: str, others: list[str], genome: Genome, purity: float | None = None
+    table: Table, owner: Owner, genome: Genome, purity: float | None = None, sex: Sex | None = None
 ) -> Segments:
-    table = rows_of_sample(table, sample, others)
-    read_copies = next((read for layout, read in FORMATS if table.fits(layout)), None)
-    if read_copies is None:
-        if table.has("log2", "seg.mean", "Segment_Mean"):
-            raise InputError(
-                "the segments have log ratios but no copy numbers; call them (`cnvkit.py call`)", table.path
-            )
-        raise InputError("the segments have no copy numbers; add major_cn and minor_cn, or total_cn", table.path)
-    counts_from_zero = table.has("log2") and table.has("cn")  # CNVkit
-    intervals = Intervals.from_table(
-        table, genome, CHROMOSOME, table.counts(*START) + counts_from_zero, table.counts(*END)
-    )
-    stated_purity = purity_column(table, "purity", "cellularity")
-    copies, implied_purity = read_copies(table, purity if stated_purity is None else stated_purity)
+    table = rows_of_sample(table, owner)
+    kind = format_of(table)
+    starts, ends = table.counts(*START) + kind.starts_from_zero, table.counts(*END)
+    intervals = Intervals.from_table(table, genome, CHROMOSOME, starts, ends)
+    name_sex_chromosomes(intervals, genome, kind)
+    is_autosomal = np.ones(len(table), dtype=bool)
+    for chromosome in intervals.by_start.keys() & {"X", "Y"}:
+        is_autosomal[intervals.by_start[chromosome]] = False
+    normal = np.where(is_autosomal | (sex is not Sex.MALE), 2.0, 1.0)
+    stated = stated_purity(table, "purity", "cellularity")
+    rows = Rows(table, ends - starts + 1, is_autosomal, normal, purity if stated is None else stated, owner.warnings)
+    copies = kind.copies(rows)
     check_overlaps(table, intervals, copies)
-    return Segments(intervals, copies, implied_purity if stated_purity is None else stated_purity)
+    return Segments(intervals, copies, kind.implied_purity(rows) if stated is None else stated, kind.baseline(rows))
+
+
+def format_of(table: Table) -> SegmentFormat:
+    for kind in FORMATS:
+        if table.fits(kind.layout):
+            return kind
+    if table.has("log2", "seg.mean", "Segment_Mean"):
+        raise InputError("the segments have log ratios but no copy numbers; call them (`cnvkit.py call`)", table.path)
+    raise InputError("the segments have no copy numbers; add major_cn and minor_cn, or total_cn", table.path)
+
+
+def name_sex_chromosomes(intervals: Intervals, genome: Genome, kind: SegmentFormat) -> None:
+    """Some callers number X and Y after the autosomes: a mouse's X is 20. `Genome` knows only a human's 23 and 24."""
+    own = intervals.by_start
+    highest = last_in_series(set(own))
+    if "X" in own:
+        return
+    if "X" in genome.declared and (last_autosome := last_in_series(genome.declared)):
+        if highest > last_autosome + 2 or str(last_autosome) not in own:
+            return
+    elif kind.numbers_x and highest >= FEWEST_AUTOSOMES and highest != 22:
+        last_autosome = highest - 1
+    else:
+        return
+    for number, name in ((last_autosome + 1, "X"), (last_autosome + 2, "Y")):
+        if str(number) in own and str(number) not in genome.declared and name not in own:
+            own[name] = own.pop(str(number))
+
+
+def last_in_series(chromosomes: set[str]) -> int:
+    """The N for which these hold 1 to N, but not the next."""
+    return next((number for number in range(MAX_AUTOSOMES) if str(number + 1) not in chromosomes), 0)
 
 
 def check_overlaps(table: Table, intervals: Intervals, copies: Copies) -> None:

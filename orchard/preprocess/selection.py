@@ -1,5 +1,8 @@
 """The rules that choose mutations by their place and their reads, and that fill the gaps between samples."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import numpy as np
 
 from orchard.model.arrays import Bools
@@ -7,19 +10,19 @@ from orchard.model.errors import name_some
 from orchard.preprocess.calls import UNMEASURED
 from orchard.preprocess.candidates import Candidates
 from orchard.preprocess.exclusions import Reason, list_reasons
-from orchard.preprocess.intervals import NOWHERE, read_regions
+from orchard.preprocess.intervals import NOWHERE, Intervals, read_regions
 from orchard.preprocess.options import Keep, Missing, PreprocessOptions, Sex
+from orchard.preprocess.samples import Sample
 
 WORRYING_LOSS = 0.1  # of the passing calls
+FEW_CALLS = 2
 
 
-def select_sites(candidates: Candidates, sex: Sex | None, options: PreprocessOptions) -> None:
-    if options.regions is not None:
-        candidates.require_positions("--regions")
-        regions = read_regions(options.regions, candidates.calls.genome)
-        # A VCF places an indel at the base before it.
-        anchors = candidates.positions - [not site.ref for site in candidates.sites]
-        candidates.exclude(regions.find(candidates.chromosomes, anchors) == NOWHERE, Reason.OUTSIDE_REGIONS)
+def select_sites(candidates: Candidates, sex: Sex | None, regions: Path | None, options: PreprocessOptions) -> None:
+    if regions is not None:
+        candidates.exclude(
+            lies_outside(candidates, read_regions(regions, candidates.calls.genome)), Reason.OUTSIDE_REGIONS
+        )
     candidates.exclude(candidates.on("MT"), Reason.MITOCHONDRIAL)
     if sex is None and (count := (candidates.on("X", "Y") & candidates.kept).sum()):
         candidates.calls.warnings.append(
@@ -36,6 +39,32 @@ def select_sites(candidates: Candidates, sex: Sex | None, options: PreprocessOpt
         candidates.exclude(shares_position(candidates), Reason.MULTIALLELIC)
 
 
+def lies_outside(candidates: Candidates, regions: Intervals) -> Bools:
+    candidates.require_positions("a BED file of regions")
+    # A VCF places an indel at the base before it.
+    anchors = candidates.positions - [not site.ref for site in candidates.sites]
+    return np.asarray(regions.find(candidates.chromosomes, anchors) == NOWHERE)
+
+
+def mark_unassayed(candidates: Candidates, samples: Sequence[Sample]) -> Bools:
+    """The cells that have no record and lie outside their sample's regions. They are given no reads."""
+    unassayed = np.zeros(candidates.total.shape, dtype=bool)
+    for path in dict.fromkeys(sample.regions for sample in samples):
+        if path is None:
+            continue
+        is_outside = lies_outside(candidates, read_regions(path, candidates.calls.genome))
+        for column in (column for column, sample in enumerate(samples) if sample.regions == path):
+            has_record = candidates.total[:, column] != UNMEASURED
+            unassayed[:, column] = is_outside & ~has_record
+            if (count := is_outside[has_record].sum()) > max(has_record.sum() / 2, FEW_CALLS):
+                candidates.calls.warnings.append(
+                    f"{count:,} of the {has_record.sum():,} calls of {samples[column].name!r} lie "
+                    f"outside {path}; check that these are its regions, in the same genome build."
+                )
+    candidates.variant[unassayed] = candidates.total[unassayed] = 0
+    return unassayed
+
+
 def shares_position(candidates: Candidates) -> Bools:
     """Rows that change the same base as another, or insert at the same place."""
     shared = np.zeros(len(candidates.kept), dtype=bool)
@@ -48,12 +77,13 @@ def shares_position(candidates: Candidates) -> Bools:
     return shared
 
 
-def select_by_depth(candidates: Candidates, options: PreprocessOptions) -> None:
+def select_by_depth(candidates: Candidates, unassayed: Bools, options: PreprocessOptions) -> None:
     total = candidates.total
-    if options.missing is Missing.DROP and (count := (total[candidates.kept] == UNMEASURED).any(axis=1).sum()):
+    has_no_counts = unassayed | (total == UNMEASURED)
+    if options.missing is Missing.DROP and (count := has_no_counts[candidates.kept].any(axis=1).sum()):
         candidates.calls.warnings.append(f"{count:,} mutations were dropped for having no read counts in some sample.")
-        candidates.exclude(total == UNMEASURED, Reason.MISSING)
-    is_shallow = (total != UNMEASURED) & (total < options.min_depth)
+        candidates.exclude(has_no_counts, Reason.MISSING)
+    is_shallow = ~has_no_counts & (total < options.min_depth)
     candidates.exclude(is_shallow, Reason.LOW_DEPTH, lambda row, sample: f"{total[row, sample]} reads")
 
 

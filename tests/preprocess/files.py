@@ -1,5 +1,6 @@
 """Small input files, and short ways to look at a result."""
 
+import math
 from pathlib import Path
 
 from orchard.preprocess import PreprocessOptions, preprocess_variants
@@ -46,3 +47,10 @@ def reasons(result):
 
 def warned(result, text):
     return any(text in warning for warning in result.params.warnings)
+
+
+def copies(result, sample=0):
+    """(total, minor) of each mutation in one sample, with None for unknown."""
+    own = result.reads.copies
+    pairs = zip(own.total[:, sample].tolist(), own.minor[:, sample].tolist(), strict=True)
+    return [tuple(None if math.isnan(value) else value for value in pair) for pair in pairs]

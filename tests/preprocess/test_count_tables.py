@@ -59,9 +59,10 @@ def test_unrelated_samples_are_not_taken_for_one_patient():
 def test_pyclone_table():
     rows = ["a,b A 80 20 2 1 2 0.5", "a,b B 80 20 1 1 2 0.8", "x A 50 50 1 0 1 0.5", "z A 9 9 0 0 2 0.5"]
     result = run(table("a.tsv", PYCLONE, *rows), missing="unknown")
-    assert counts(result) == {"a,b": [(20, 100)] * 2, "x": [(50, 100), (0, 0)]}
-    assert result.reads.omega.tolist() == [[0.4, 0.5], [1, 1]]
-    assert (result.params.purity, reasons(result)) == ((0.5, 0.8), {"z": "zero copies"})
+    assert counts(result) == {"a,b": [(20, 100)] * 2, "x": [(50, 100), (0, 0)], "z": [(9, 18), (0, 0)]}
+    assert result.reads.omega.tolist() == [[0.4, 0.5], [1, 1], [1, 1]]
+    assert result.reads.copies.total.tolist() == [[3, 2], [1, 1], [0, 0]]
+    assert (result.params.purity, reasons(result)) == ((0.5, 0.8), {})
 
 
 def test_conipher_table():

@@ -11,8 +11,10 @@ import pytest
 
 from orchard.model.errors import InputError
 from orchard.preprocess.genome import Genome
-from orchard.preprocess.purity import read_purity
-from orchard.preprocess.segments import open_segments, sample_segments
+from orchard.preprocess.profiles import read_purity
+from orchard.preprocess.sample_rows import Owner
+from orchard.preprocess.segment_files import open_segments
+from orchard.preprocess.segments import sample_segments
 from tests.preprocess.files import counts, reasons, run, table
 
 EVERYTHING = {"accept_filters": "all", "keep": ["germline", "multiallelic"], "min_variant_reads": 0, "sex": "male"}
@@ -161,22 +163,23 @@ def test_cluster_table(callers, reads, clusters):
 @pytest.mark.parametrize(
     ("file", "sample", "first_copies", "purity"),
     [
-        ("cn/ascat_A17.segments.txt", "M5", (5, 3, 2), None),
-        ("cn/ascat_tumourevo.segments.txt", "Sample_B", (2, 1, 1), None),
-        ("cn/battenberg_flat_subclones.txt", "S", (2, 1, 1), None),
-        ("cn/battenberg_sigprofiler.tsv", "NSLC-0101-T01-R1", (2, 2, 0), 0.457),
-        ("cn/facets_galaxy.seg.tsv", "S", (2, 2, np.nan), None),
-        ("cn/HCC2218_facets_cncf.tsv", "S", (1, 1, 0), 0.958261957063053),
-        ("cn/HCC2218_cnvkit-call.cns", "S", (3, 3, np.nan), None),
-        ("cn/purple.cnv.somatic.tsv", "S", (2.8141, 2, 1), None),
-        ("cn/sequenza_Set06/Set6_42.smoothedSegs.txt", "S", (1, 1, 0), None),
-        ("multisample/meskit_V402/V402.seg.txt", "V402_P_1", (2, 1, 1), None),
-        ("smchet/P1-noXY.battenberg.txt", "S", (1, 1, 0), 0.879),
+        ("cn/ascat_A17.segments.txt", "M5", (5, 2), None),
+        ("cn/ascat_tumourevo.segments.txt", "Sample_B", (2, 1), None),
+        ("cn/battenberg_flat_subclones.txt", "S", (2, 1), None),
+        ("cn/battenberg_sigprofiler.tsv", "NSLC-0101-T01-R1", (2, 0), 0.457),
+        ("cn/facets_galaxy.seg.tsv", "S", (2, np.nan), None),
+        ("cn/HCC2218_facets_cncf.tsv", "S", (1, 0), 0.958261957063053),
+        ("cn/HCC2218_cnvkit-call.cns", "S", (3, np.nan), None),
+        ("cn/purple.cnv.somatic.tsv", "S", (2.8141, 1), None),
+        ("cn/sequenza_Set06/Set6_42.smoothedSegs.txt", "S", (1, 0), None),
+        ("multisample/meskit_V402/V402.seg.txt", "V402_P_1", (2, 1), None),
+        ("smchet/P1-noXY.battenberg.txt", "S", (1, 0), 0.879),
     ],
 )
 def test_segments(callers, file, sample, first_copies, purity):
-    segments = sample_segments(open_segments(callers / file), sample, [], Genome())
-    np.testing.assert_equal([values[0] for values in segments.copies[:3]], first_copies)
+    segments = sample_segments(open_segments(callers / file), Owner(sample), Genome())
+    total, minor = (values[0] for values in segments.copies)
+    np.testing.assert_allclose([total, minor], first_copies, atol=1e-3)
     assert segments.purity == pytest.approx(purity, abs=0.01)
 
 
@@ -191,7 +194,7 @@ def test_segments(callers, file, sample, first_copies, purity):
     ],
 )
 def test_purity(callers, file, summary):
-    assert read_purity(callers / "cn" / file, "S", []) == summary
+    assert read_purity(callers / "cn" / file, Owner("S", trusts_file=True))[:2] == summary
 
 
 @pytest.mark.parametrize("number", range(4))

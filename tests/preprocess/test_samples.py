@@ -19,18 +19,6 @@ def two():
     return a, vcf("b.vcf", call("1:1", "90,10"), call("1:3", "99,1", filters="weak"), columns="B")
 
 
-def test_gaps_are_imputed_left_unknown_or_dropped(two):
-    imputed = run(*two)
-    assert counts(imputed) == {
-        "chr1:1:A:T": [(10, 40), (10, 100)],
-        "chr1:2:A:T": [(10, 80), (0, 200)],
-        "chr1:3:A:T": [(10, 40), (1, 100)],
-    }
-    assert warned(imputed, "1 of 6 mutation-sample pairs")
-    assert counts(run(*two, missing="unknown"))["chr1:2:A:T"] == [(10, 80), (0, 0)]
-    assert run(*two, missing="drop").exclusions == (("chr1:2:A:T", "B", "missing from a sample", ""),)
-
-
 def test_thresholds_and_regions(two):
     assert reasons(run(*two, min_depth=41)) == dict.fromkeys(["chr1:1:A:T", "chr1:3:A:T"], "low depth")
     assert list(counts(run(*two, regions=table("r.bed", "track name=x", "1 1 2")))) == ["chr1:2:A:T"]
@@ -164,16 +152,16 @@ def test_tumourevo_samplesheet():
 
 
 def test_command_writes_three_files(orchard, two):
-    segments("seg.tsv", "1 1 2 1 1")
-    outcome = orchard("preprocess", *two, "--segments", "seg.tsv", "--purity", 0.8, "--out-prefix", "out/p")
+    table("kept.bed", "1 0 2")
+    outcome = orchard("preprocess", *two, "--regions", "kept.bed", "--purity", 0.8, "--out-prefix", "out/p")
     assert outcome.status == 0
     assert "kept 2 mutations" in outcome.err
-    assert "excluded 1: 1 no copy number" in outcome.err
+    assert "excluded 1: 1 outside the regions" in outcome.err
     reads, params = read_inputs("out/p.ssm", "out/p.params.json")
     assert (reads.ids, params.samples, params.purity) == (("s0", "s1"), ("A", "B"), (0.8, 0.8))
     assert Path("out/p.excluded.tsv").read_text().splitlines() == [
         "name\tsample\treason\tdetail\tgene",
-        "chr1:3:A:T\tA\tno copy number\tin no segment that has a copy number",
+        "chr1:3:A:T\t\toutside the regions\t\t",
     ]
 
 

@@ -24,7 +24,10 @@ FLAG = re.compile(r"(?<![\w-])--[a-z][a-z_-]*")
 # A new option must be given a parameter, or be added here.
 NOT_OFFERED = {
     # The samplesheet holds these.
-    "preprocess": {"--patient", "--purity", "--segments", "--bam", "--sex", "--tumour-column", "--normal-column"},
+    "preprocess": {
+        *("--patient", "--purity", "--segments", "--bam", "--sex"),
+        *("--tumour-column", "--normal-column", "--sample-table"),
+    },
     "reconstruct": {"--debug"},
     "cluster": {"--out-params", "--out-sizes", "--out-assignments"},
     "evaluate": {"--all-true-trees", "--max-true-trees"},
