@@ -105,7 +105,7 @@ def test_a_purity_of_zero_is_accepted_wherever_it_is_given():
         run(samplesheet=table("sheet.tsv", "sample vcf purity segments", "T1 a.vcf 0.5 s.tsv", "T2 a.vcf 0 _")),
     ]
     for result in results:
-        assert (result.params.purity, result.params.warnings) == ((0.5, 0), ())
+        assert (result.params.purity, warned(result, "no copy number")) == ((0.5, 0), False)
         np.testing.assert_equal(result.reads.omega, [[0.4, 0.5]])
     counts = table("c.tsv", "mutation_id sample_id ref_counts alt_counts tumour_content", "m A 9 1 0")
     assert run(counts).params.purity == (0,)

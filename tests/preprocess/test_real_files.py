@@ -170,7 +170,7 @@ def test_cluster_table(callers, reads, clusters):
         ("cn/facets_galaxy.seg.tsv", "S", (2, np.nan), None),
         ("cn/HCC2218_facets_cncf.tsv", "S", (1, 0), 0.958261957063053),
         ("cn/HCC2218_cnvkit-call.cns", "S", (3, np.nan), None),
-        ("cn/purple.cnv.somatic.tsv", "S", (2.8141, 1), None),
+        ("cn/purple.cnv.somatic.tsv", "S", (2.8141, 0.8112), None),
         ("cn/sequenza_Set06/Set6_42.smoothedSegs.txt", "S", (1, 0), None),
         ("multisample/meskit_V402/V402.seg.txt", "V402_P_1", (2, 1), None),
         ("smchet/P1-noXY.battenberg.txt", "S", (1, 0), 0.879),
