@@ -7,10 +7,12 @@ from orchard.model.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from orchard.cluster import ClusterOptions, cluster_mutations
+    from orchard.cohort_files import cohort_tables
     from orchard.evaluate import EvaluationOptions, evaluate_trees, truth_trees
     from orchard.formats.archive import read_archive, write_archive
     from orchard.formats.params import read_inputs, read_params, write_params
     from orchard.formats.ssm import read_ssm, write_ssm
+    from orchard.frames import preprocess_frame, result_tables
     from orchard.model.errors import InputError, OptionError, OrchardError, OutputError
     from orchard.model.params import Params
     from orchard.model.reads import Reads
@@ -42,18 +44,21 @@ __all__ = [
     "Trees",
     "__version__",
     "cluster_mutations",
+    "cohort_tables",
     "estimate_support",
     "evaluate_trees",
     "fit_trees",
     "infer_phylogeny",
     "list_patients",
     "merge_trees",
+    "preprocess_frame",
     "preprocess_variants",
     "read_archive",
     "read_inputs",
     "read_params",
     "read_ssm",
     "reconstruct_trees",
+    "result_tables",
     "simulate_patient",
     "truth_trees",
     "write_archive",
@@ -78,6 +83,8 @@ _MODULES = (
     "pipeline",
     "report_files",
     "preprocess",
+    "frames",
+    "cohort_files",
 )
 
 if not TYPE_CHECKING:

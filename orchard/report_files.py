@@ -1,14 +1,26 @@
 """Joins the report's contents to their file formats."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from orchard.formats.outputs import write_outputs
-from orchard.formats.report import format_report
+from orchard.formats.newick import format_newick
+from orchard.formats.outputs import Content, write_outputs
 from orchard.formats.text import AnyPath
+from orchard.formats.tsv import format_blocks, format_tsv
 from orchard.model.reads import Reads
 from orchard.model.trees import Trees
-from orchard.report import ExclusionRow, ReportOptions, render_report
+from orchard.report import ExclusionRow, Findings, ReportOptions
+from orchard.report.blocks import BlockTable
+from orchard.report.options import FIGURE_FORMATS
+from orchard.report.render import PAGE, TABLES, figure_files, render_texts, render_trees
+from orchard.report.spectra import Contexts
+
+if TYPE_CHECKING:
+    from orchard.report.figures.drawing import Drawing
+
+log = logging.getLogger(__name__)
 
 
 def write_report(
@@ -19,5 +31,60 @@ def write_report(
     excluded: Sequence[ExclusionRow] = (),
 ) -> None:
     """Write the tables, figures and report.html of the best tree, all or none."""
-    contents = format_report(render_report(reads, trees, options, excluded))
+    options = options or ReportOptions()
+    findings = gather_findings(reads, trees, options, excluded, read_contexts(reads, options))
+    contents = {**data_files(findings), **picture_files(findings)}
     write_outputs({Path(outdir, name): content for name, content in contents.items()})
+    remove_other_formats(Path(outdir), options)
+
+
+def read_contexts(reads: Reads, options: ReportOptions) -> Contexts | None:
+    if options.reference is None:
+        return None
+    from orchard.preprocess.contexts import read_triplets  # and with it pysam
+
+    return Contexts(*read_triplets(options.reference, reads.loci))
+
+
+def gather_findings(
+    reads: Reads, trees: Trees, options: ReportOptions, excluded: Sequence[ExclusionRow], contexts: Contexts | None
+) -> Findings:
+    findings = Findings(reads, trees, options, excluded, contexts)
+    for warning in findings.new_warnings:
+        log.warning("%s", warning)
+    return findings
+
+
+def data_files(findings: Findings) -> dict[str, Content]:
+    """Every file but the page and the figures. A tree that the result does not have is an empty file."""
+    tables = {name: build(findings) for name, build in TABLES.items()}
+    return {
+        **render_texts(findings),
+        **{name: f"{format_newick(*tree)}\n" if tree else "" for name, tree in render_trees(findings).items()},
+        **{
+            name: format_blocks(*table) if isinstance(table, BlockTable) else format_tsv(*table)
+            for name, table in tables.items()
+        },
+    }
+
+
+def picture_files(findings: Findings) -> dict[str, str | bytes]:
+    """The page and the figures."""
+    # Imported late, so that a command can refuse bad input at once and can first find matplotlib a cache folder.
+    from orchard.report.figures import draw_figures
+    from orchard.report.page import render_page
+
+    drawings = draw_figures(findings)
+    return {PAGE: render_page(findings, drawings), **encoded_figures(drawings, findings.options.figure_formats)}
+
+
+def encoded_figures(drawings: dict[str, "Drawing"], formats: Sequence[str]) -> dict[str, str | bytes]:
+    from orchard.report.figures import encode
+
+    return {path: encode(drawings[name], kind) for path, (name, kind) in figure_files(formats).items()}
+
+
+def remove_other_formats(outdir: Path, options: ReportOptions) -> None:
+    """An earlier report's figures would pass for this one's."""
+    for name in figure_files([kind for kind in FIGURE_FORMATS if kind not in options.figure_formats]):
+        (outdir / name).unlink(missing_ok=True)

@@ -16,7 +16,7 @@ from orchard.model.errors import OptionError, OrchardError
 from orchard.model.version import VERSION
 
 # Each is a module of this package with a function of the same name.
-COMMANDS = ("run", "preprocess", "reconstruct", "cluster", "report", "evaluate", "fit", "merge", "simulate")
+COMMANDS = ("run", "preprocess", "reconstruct", "cluster", "report", "cohort", "evaluate", "fit", "merge", "simulate")
 BAD_DATA, MISUSE, INTERRUPTED = 1, 2, 130
 
 log = logging.getLogger("orchard")

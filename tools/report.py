@@ -1,20 +1,25 @@
 """orchard report: tables, figures and a page for a result archive."""
 
 import os
-import tempfile
-from collections.abc import Container, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from orchard.formats.archive import read_result
-from orchard.formats.outputs import check_outputs, write_outputs
-from orchard.formats.report import format_report, read_exclusions
-from orchard.model.reads import Reads
-from orchard.model.trees import Trees
-from orchard.report import REPORT_FILES, ExclusionRow, ReportOptions, render_report
+from orchard.formats.outputs import Content, check_outputs, write_outputs
+from orchard.formats.report import read_exclusions, read_genes
+from orchard.model.cores import available_cores
+from orchard.model.errors import InputError
+from orchard.report import REPORT_FILES, Findings, ReportOptions
+from orchard.report.options import FIGURE_FORMATS, FigureScale
+from orchard.report_files import data_files, gather_findings, read_contexts, remove_other_formats
+
+from .options import Cores
+from .pictures import Pictures, matplotlib_scratch, pictures_ahead
+
+LIST_SUFFIXES = (".txt", ".tsv", ".csv", ".list", ".gz", ".xlsx")
 
 SampleOrder = Annotated[
     list[str] | None,
@@ -22,13 +27,36 @@ SampleOrder = Annotated[
         "--sample-order",
         metavar="NAME,NAME,...",
         help="The samples of the fish plot and its tables, earliest first; others are left out of these. "
-        "May be repeated. [default: all, in the order of the input]",
+        "May be repeated. [default: all, by time or else in the order of the input]",
     ),
 ]
 Genes = Annotated[
     list[str] | None,
-    typer.Option("--genes", metavar="GENE,GENE,...", help="Genes to name first on the tree. May be repeated."),
+    typer.Option(
+        "--genes",
+        metavar="GENE,...|FILE",
+        help="The driver genes, or a file that lists them. May be repeated. [default: a short built-in list]",
+    ),
 ]
+FigureFormats = Annotated[
+    str,
+    typer.Option("--figure-formats", metavar="FORMAT,...", help="Of the files in figures/: png, svg, pdf, or none."),
+]
+Scale = Annotated[
+    FigureScale,
+    typer.Option(
+        "--scale", help="What the composition and fish plots show shares of; auto is cancer cells if a purity is low."
+    ),
+]
+PrimarySite = Annotated[
+    str | None,
+    typer.Option(
+        "--primary-site",
+        metavar="SITE",
+        help="The site that seeded the others. [default: those called primary, or else the earliest]",
+    ),
+]
+ALL_FORMATS = ",".join(FIGURE_FORMATS)
 
 
 def report(
@@ -44,16 +72,32 @@ def report(
     ] = None,
     sample_order: SampleOrder = None,
     genes: Genes = None,
+    primary_site: PrimarySite = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FASTA", readable=False, help="The genome, for the 96-class spectra.")
+    ] = None,
+    scale: Scale = ReportOptions.scale,
+    figure_formats: FigureFormats = ALL_FORMATS,
+    num_cpu_cores: Cores = None,
 ) -> None:
     """Write tables, figures and report.html for the best tree of a result."""
-    check_outputs([outdir / name for name in REPORT_FILES], [ssm, result, excluded])
-    reads, trees = read_result(ssm, result)
-    options = ReportOptions(
-        patient=Path(ssm.name.removesuffix(".gz")).stem if patient is None else patient,
-        sample_order=split_names(sample_order, trees.samples),
-        genes=split_names(genes, reads.genes),
-    )
-    write_outputs(report_outputs(reads, trees, outdir, options, read_exclusions(excluded) if excluded else ()))
+    formats = split_formats(figure_formats)
+    check_outputs([outdir / name for name in REPORT_FILES], [ssm, result, excluded, reference, *gene_files(genes)])
+    with matplotlib_scratch(outdir), pictures_ahead(formats, num_cpu_cores or available_cores()) as pictures:
+        reads, trees = read_result(ssm, result)
+        options = ReportOptions(
+            patient=Path(ssm.name.removesuffix(".gz")).stem if patient is None else patient,
+            sample_order=split_names(sample_order, trees.samples),
+            genes=split_names(listed_genes(genes), reads.genes),
+            figure_formats=formats,
+            scale=scale,
+            primary_site=primary_site or "",
+            reference=reference,
+        )
+        left_out = read_exclusions(excluded) if excluded else ()
+        findings = gather_findings(reads, trees, options, left_out, read_contexts(reads, options))
+        write_outputs(report_outputs(findings, outdir, pictures))
+    remove_other_formats(outdir, options)
 
 
 def split_names(values: Sequence[str] | None, known: Container[str]) -> tuple[str, ...]:
@@ -62,32 +106,30 @@ def split_names(values: Sequence[str] | None, known: Container[str]) -> tuple[st
     return tuple(name for group in names for name in group if name)
 
 
-def report_outputs(
-    reads: Reads, trees: Trees, outdir: Path, options: ReportOptions, excluded: Sequence[ExclusionRow] = ()
-) -> dict[Path, str | bytes]:
-    with matplotlib_scratch(outdir):
-        contents = format_report(render_report(reads, trees, options, excluded))
-    return {outdir / name: content for name, content in contents.items()}
+def split_formats(value: str) -> tuple[str, ...]:
+    formats = tuple(dict.fromkeys(split_names([value.lower()], ("none",))))
+    return ReportOptions(figure_formats=() if formats == ("none",) else formats).figure_formats
 
 
-@contextmanager
-def matplotlib_scratch(outdir: Path) -> Iterator[None]:
-    """Give matplotlib a cache folder for its first import: in a container only the output may be writable.
+def gene_files(values: Sequence[str] | None) -> list[Path]:
+    """A folder may well be named after a gene. `os.path` says no, where `Path` would fail, to a very long list."""
+    return [Path(value) for value in values or () if os.path.exists(value) and not os.path.isdir(value)]  # noqa: PTH110, PTH112
 
-    The figures use no system font, and without those the cache is quick to make.
-    """
-    try:
-        scratch = tempfile.TemporaryDirectory(prefix="orchard-")
-    except OSError:
-        nearest = next(folder for folder in (outdir.resolve(), *outdir.resolve().parents) if folder.exists())
-        scratch = tempfile.TemporaryDirectory(prefix=".orchard-", dir=nearest)
-    with scratch as folder:
-        settings = {"MPLCONFIGDIR": folder, "MPL_IGNORE_SYSTEM_FONTS": "1", "MPLBACKEND": "agg"}
-        before = {name: os.environ[name] for name in settings if name in os.environ}
-        os.environ.update(settings)
-        try:
-            yield
-        finally:
-            for name in settings:
-                del os.environ[name]
-            os.environ.update(before)
+
+def listed_genes(values: Sequence[str] | None) -> list[str]:
+    """The values, with each file replaced by its genes."""
+    genes = []
+    for value in values or ():
+        if gene_files([value]):
+            genes += read_genes(value)
+        elif "/" in value or value.lower().endswith(LIST_SUFFIXES):
+            raise InputError("there is no such file of genes; give --genes a file, or names with commas", value)
+        else:
+            genes.append(value)
+    return genes
+
+
+def report_outputs(findings: Findings, outdir: Path, pictures: Pictures) -> dict[Path, Content]:
+    """The pictures are asked for first and written last, so that the tables are made meanwhile."""
+    drawn = pictures(findings)
+    return {outdir / name: content for name, content in (data_files(findings) | drawn).items()}

@@ -97,7 +97,7 @@ def recognise(files: Sequence[str], samplesheet: str | None, params: str | None,
         return VariantCalls(files, samplesheet, options)
     if not alone or starts[files[0]].startswith(("##fileformat=VCF", "BCF")):
         raise OptionError("--params goes with one .ssm; give variant calls their ready-made clusters with --clusters")
-    if replace(options, num_cpu_cores=None) != PreprocessOptions():
+    if replace(options, num_cpu_cores=None, reference=None) != PreprocessOptions():
         raise OptionError(
             "an .ssm is already preprocessed, so the options for variant calls do not apply; "
             "leave them out, and give any purity or clusters in --params"

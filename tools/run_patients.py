@@ -1,15 +1,23 @@
-"""Gives each of several patients a folder, and keeps one's failure from the others."""
+"""Runs several patients side by side, each in a folder of its own, and keeps one's failure from the others."""
 
 import hashlib
 import logging
 import re
+import signal
 import traceback
 import unicodedata
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from logging.handlers import BufferingHandler
+from multiprocessing.connection import wait
 from pathlib import Path
 
-from orchard.model.errors import OrchardError, name_some
+from orchard.model.errors import OrchardError
+from orchard.report.render import COHORT
+
+from .workers import Worker
 
 # What some file system refuses or reads as a path, and a start that hides a folder or looks like an option.
 UNSAFE = re.compile(r'[/\\:*?"<>|\x00-\x1f\x7f]|^[.~ -]+|[. ]+$')
@@ -18,23 +26,86 @@ MAX_NAME_BYTES = 200
 log = logging.getLogger("orchard")
 
 
-def run_each(patients: Sequence[str], outdir: Path, job: Callable[[str, Path], None]) -> None:
-    """Run the job for every patient, then raise if it failed for any."""
-    failed = []
-    for number, (patient, folder) in enumerate(zip(patients, folder_names(patients), strict=True), 1):
-        log.info("patient %r (%d of %d)", patient, number, len(patients))
-        try:
-            job(patient, outdir / folder)
-        except Exception as error:  # even a bug should not cost a cohort's results; it keeps its traceback
-            expected = isinstance(error, OrchardError | OSError | MemoryError)
-            cause = "out of memory" if isinstance(error, MemoryError) else error
-            log.error("patient %r: %s", patient, cause if expected else traceback.format_exc())
-            failed.append(patient)
-    if failed:
-        others = f"; the results of the others are in {outdir}" if len(failed) < len(patients) else ""
-        raise OrchardError(
-            f"{len(failed)} of {len(patients)} patients failed: {name_some(failed, len(failed))}{others}"
-        )
+PatientJob = Callable[[str, Path], Sequence[str]]  # returns the patient's samples
+
+
+@dataclass
+class Outcome:
+    patient: str
+    folder: Path
+    samples: Sequence[str] = ()
+    error: str = ""
+    messages: list[tuple[int, str]] = field(default_factory=list)  # logged in a worker, each with its level
+
+
+def run_each(patients: Sequence[str], outdir: Path, job: PatientJob, at_once: int) -> list[Outcome]:
+    """The outcomes, in the order of `patients`. A patient's messages stay together in the log."""
+    places = [(patient, outdir / folder) for patient, folder in zip(patients, folder_names(patients), strict=True)]
+    outcomes = {}
+    if at_once == 1:
+        for number, (patient, folder) in enumerate(places, 1):
+            log.info("patient %r (%d of %d)", patient, number, len(patients))
+            outcomes[patient] = attempt(job, patient, folder)
+    else:
+        for number, outcome in enumerate(side_by_side(places, job, at_once), 1):
+            log.info("patient %r (%d of %d)", outcome.patient, number, len(patients))
+            for level, message in outcome.messages:
+                log.log(level, "%s", message)
+            outcomes[outcome.patient] = outcome
+    return [outcomes[patient] for patient in patients]
+
+
+def attempt(job: PatientJob, patient: str, folder: Path) -> Outcome:
+    try:
+        return Outcome(patient, folder, job(patient, folder))
+    except Exception as error:  # even a bug should not cost a cohort's results; it keeps its traceback
+        expected = isinstance(error, OrchardError | OSError | MemoryError)
+        cause = "out of memory" if isinstance(error, MemoryError) else str(error) if expected else repr(error)
+        log.error("patient %r: %s", patient, cause if expected else traceback.format_exc())
+        return Outcome(patient, folder, error=cause or repr(error))
+
+
+def attempt_in_worker(job: PatientJob, patient: str, folder: Path) -> Outcome:
+    # Unwinding stops the search and removes partial files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    kept = BufferingHandler(capacity=1 << 30)
+    log.handlers[:] = [kept]
+    log.setLevel(logging.INFO)
+    try:
+        outcome = attempt(job, patient, folder)
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    outcome.messages = [(record.levelno, record.getMessage()) for record in kept.buffer]
+    return outcome
+
+
+def side_by_side(places: list[tuple[str, Path]], job: PatientJob, at_once: int) -> Iterator[Outcome]:
+    """In the order in which they finish. Each has its own process, so one that is killed takes no other along."""
+    waiting, running = deque(places), dict[Worker[Outcome], tuple[str, Path]]()
+    try:
+        while waiting or running:
+            while waiting and len(running) < at_once:
+                place = waiting.popleft()
+                worker = Worker(partial(attempt_in_worker, job, *place), True)
+                if worker.connection is None:
+                    yield attempt(job, *place)
+                else:
+                    running[worker.start()] = place
+            ready = wait([worker.connection for worker in running if worker.connection]) if running else []
+            for worker in [worker for worker in running if worker.connection in ready]:
+                try:
+                    outcome = worker.result()
+                except OrchardError as error:
+                    patient, folder = running[worker]
+                    outcome = Outcome(
+                        patient, folder, (), str(error), [(logging.ERROR, f"patient {patient!r}: {error}")]
+                    )
+                worker.close()
+                del running[worker]
+                yield outcome
+    finally:
+        for worker in running:
+            worker.close()
 
 
 def folder_names(patients: Sequence[str]) -> list[str]:
@@ -43,7 +114,7 @@ def folder_names(patients: Sequence[str]) -> list[str]:
     def folded(name: str) -> str:
         return unicodedata.normalize("NFC", name).casefold()
 
-    uses = Counter(map(folded, patients))
+    uses = Counter(map(folded, [*patients, COHORT]))
 
     def folder(name: str) -> str:
         encoded = name.encode(errors="replace")

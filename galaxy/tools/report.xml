@@ -22,8 +22,25 @@ orchard report counts.ssm result.npz
     --excluded '$excluded'
 #end if
 #if $genes
-    --genes $quote(str($genes))
+    ## With a comma it is a list, and never the name of a file on the server.
+    --genes $quote(str($genes) + ',')
 #end if
+#if $gene_file
+    --genes '$gene_file'
+#end if
+#if $primary_site
+    --primary-site $quote(str($primary_site))
+#end if
+#if $reference
+    --reference '$reference'
+#end if
+--scale $scale
+#if $figure_formats
+    --figure-formats $figure_formats
+#else
+    --figure-formats none
+#end if
+--num-cpu-cores "\${GALAXY_SLOTS:-1}"
 #for $entry in $timeline
     --sample-order $quote(str($entry.sample_order))
 #end for
@@ -36,10 +53,20 @@ orchard report counts.ssm result.npz
         <param argument="--patient" type="text" optional="true" label="Patient" help="The report's title. If it is empty, the identifier or name of the read counts is used.">
             <expand macro="verbatim"/>
         </param>
-        <param argument="--genes" type="text" optional="true" label="Genes to name first on the tree" help="Such as known drivers, separated by commas: TP53,KRAS. The VCFs must have been annotated.">
+        <param argument="--genes" type="text" optional="true" label="Driver genes" help="Separated by commas: TP53,KRAS. Without any, a short built-in list is used. The VCFs must have been annotated.">
             <expand macro="verbatim"/>
         </param>
-        <repeat name="timeline" title="Time point of the fish plot" help="Earliest first. With none, all the samples are drawn in the order of the input.">
+        <param name="gene_file" type="data" format="txt,tabular,tsv,csv" optional="true" label="A file of driver genes" help="One on each line, or a table with a column of gene symbols."/>
+        <param argument="--primary-site" type="text" optional="true" label="Primary site" help="The site that seeded the others. If it is empty: those called primary, or else the earliest.">
+            <expand macro="verbatim"/>
+        </param>
+        <param argument="--reference" type="data" format="fasta" optional="true" label="Reference genome" help="For the 96-class mutation spectra."/>
+        <param argument="--scale" type="select" label="The composition and fish plots show shares of">
+            <option value="auto" selected="true">All cells, or the cancer cells if a purity is low</option>
+            <option value="all-cells">All cells</option>
+            <option value="cancer-cells">The cancer cells</option>
+        </param>
+        <repeat name="timeline" title="Time point of the fish plot" help="Earliest first. With none, all the samples are drawn by time, or else in the order of the input.">
             <param argument="--sample-order" type="text" optional="false" label="Sample">
                 <expand macro="verbatim"/>
             </param>
@@ -54,6 +81,11 @@ orchard report counts.ssm result.npz
             <option value="clones" selected="true">Clones, each with its parent, size and support</option>
             <option value="clone_samples" selected="true">Frequencies of the clones in each sample</option>
             <option value="tree" selected="true">The tree, as Newick</option>
+            <option value="mutation_samples">Each mutation's reads and CCF in each sample</option>
+            <option value="seeding">The clones that seeded each site</option>
+            <option value="spectra">Mutation spectra, in six classes</option>
+            <option value="sbs96">Mutation spectra, in SigProfiler's 96 classes</option>
+            <option value="exports">Inputs for clonevol, REVOLVER, MACHINA and Metient</option>
             <option value="exclusions">Mutations that are in no clone, with the reasons</option>
             <option value="ancestor_support">Support for each ancestor relation</option>
             <option value="consensus">The consensus tree, as Newick</option>
@@ -81,6 +113,15 @@ orchard report counts.ssm result.npz
         <expand macro="optional_output" name="fishplot" format="tabular" file="report/tables/fishplot.tsv" label="fishplot table"/>
         <expand macro="optional_output" name="timescape_prevalence" format="tabular" file="report/tables/timescape_prevalence.tsv" label="timescape prevalences"/>
         <expand macro="optional_output" name="timescape_edges" format="tabular" file="report/tables/timescape_edges.tsv" label="timescape edges"/>
+        <expand macro="optional_output" name="mutation_samples" format="tabular" file="report/tables/mutation_samples.tsv" label="mutations in each sample"/>
+        <expand macro="optional_output" name="seeding" format="tabular" file="report/tables/seeding.tsv" label="seeding"/>
+        <expand macro="optional_output" name="spectra" format="tabular" file="report/tables/spectra.tsv" label="spectra"/>
+        <expand macro="optional_output" name="sbs96" format="tabular" file="report/tables/sbs96.tsv" label="96-class spectra"/>
+        <collection name="exports" type="list" label="${tool.name} on ${on_string}: inputs for other programs">
+            <discover_datasets pattern="(?P&lt;designation&gt;.+)\.tsv$" directory="report/exports" format="tabular"/>
+            <discover_datasets pattern="(?P&lt;designation&gt;.+)\.txt$" directory="report/exports" format="txt"/>
+            <filter>wanted and 'exports' in wanted</filter>
+        </collection>
     </outputs>
     <tests>
         <test expect_num_outputs="6">
@@ -91,7 +132,7 @@ orchard report counts.ssm result.npz
                     <has_text text="P 1&amp;#39;s $(echo run).ssm"/>
                 </assert_contents>
             </output>
-            <output_collection name="figures_png" type="list" count="6">
+            <output_collection name="figures_png" type="list" count="9">
                 <element name="tree" ftype="png">
                     <assert_contents>
                         <has_image_width min="200"/>
@@ -133,14 +174,14 @@ orchard report counts.ssm result.npz
             </repeat>
             <param name="figure_formats" value="pdf,svg"/>
             <param name="wanted" value="exclusions,ancestor_support,consensus,summary,multiqc,fishplot,timescape_prevalence,timescape_edges"/>
-            <output_collection name="figures_pdf" type="list" count="6">
+            <output_collection name="figures_pdf" type="list" count="9">
                 <element name="tree" ftype="pdf">
                     <assert_contents>
                         <has_size min="1000"/>
                     </assert_contents>
                 </element>
             </output_collection>
-            <output_collection name="figures_svg" type="list" count="6">
+            <output_collection name="figures_svg" type="list" count="9">
                 <element name="tree" ftype="svg">
                     <assert_contents>
                         <has_text text="GENE9892"/>
@@ -221,10 +262,13 @@ more as well supported. If Orchard cluster ran without resampling, there is no s
 ================ =====================================================================================================
 Figure           What it shows
 ================ =====================================================================================================
-``tree``         The clones, oldest at the top, with their sizes and genes. A dashed edge has little support.
+``tree``         The clones and their drivers. A branch is as long as it has mutations, and dashed if in doubt.
 ``consensus``    Only the ancestry that is well supported.
 ``composition``  The clones that make up each sample.
 ``fish``         The clones over time. It means something only if the samples are in order of time.
+``heat_map``     Each mutation's cancer cell fraction in each sample, sorted by clone.
+``spectra``      Each clone's single-base substitutions.
+``sites``        The clones that make up each site, and those that seeded it.
 ``vaf_fit``      Observed against fitted allele frequencies. Points far from the diagonal suggest a missed clone or a
                  wrong copy number.
 ``clone_number`` The score of each number of clones; lower is better. A flat minimum means that the number is uncertain.

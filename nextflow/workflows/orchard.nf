@@ -10,11 +10,12 @@ workflow ORCHARD {
     main:
     def fasta = val_settings.fasta ? file(val_settings.fasta, glob: false) : []
     def indexes = fasta ? ['.fai', '.gzi'].collect { suffix -> fasta.resolveSibling(fasta.name + suffix) } : []
+    def reference = [[id: 'reference'], fasta, indexes.findAll { index -> index.exists() }]
 
     // Under the strict parser, numbers from the command line arrive as text.
     found = VCF_RECONSTRUCT_CLUSTER_ORCHARD(
         ch_patients.map { meta, rows, files, _truth -> [meta, rows, files] },
-        [[id: 'reference'], fasta, indexes.findAll { index -> index.exists() }],
+        reference,
         [[id: 'regions'], val_settings.regions ? file(val_settings.regions, glob: false) : []],
         val_settings.seed as Long,
         val_settings.num_instances as Long,
@@ -23,7 +24,7 @@ workflow ORCHARD {
 
     ch_results = found.ssm.join(found.clones)
     ORCHARD_EVALUATE(ch_results.join(ch_patients.map { meta, _rows, _files, truth -> [meta, truth] }))
-    ORCHARD_REPORT(ch_results.join(found.excluded))
+    ORCHARD_REPORT(ch_results.join(found.excluded), reference)
 
     emit:
     reports  = ORCHARD_REPORT.out.html // channel: [ val(meta), path(html) ]

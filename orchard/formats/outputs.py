@@ -11,6 +11,7 @@ from orchard.formats.text import AnyPath
 from orchard.model.errors import OutputError
 
 PathKey = TypeVar("PathKey", bound=AnyPath)
+Content = str | bytes | Iterable[bytes]  # the last is made while it is written, and so is never held whole
 
 
 def check_outputs(outputs: Iterable[AnyPath], inputs: Iterable[AnyPath | None] = ()) -> None:
@@ -39,22 +40,24 @@ def check_outputs(outputs: Iterable[AnyPath], inputs: Iterable[AnyPath | None] =
             raise OutputError(f"cannot be written ({error.strerror}); choose another place", output) from None
 
 
-def write_outputs(contents: Mapping[PathKey, str | bytes]) -> None:
+def write_outputs(contents: Mapping[PathKey, Content]) -> None:
     """Write all the files beside their final names, then move them there: a failure keeps every earlier output."""
     staged: list[tuple[Path, Path]] = []
     current: AnyPath = ""
     try:
         for current, content in contents.items():
             data = content.encode(errors="replace") if isinstance(content, str) else content
+            pieces = [data] if isinstance(data, bytes) else data
             if is_stream(current):
-                Path(current).write_bytes(data)
+                with Path(current).open("wb") as stream:
+                    stream.writelines(pieces)
                 continue
             target = Path(os.path.realpath(current))
             target.parent.mkdir(parents=True, exist_ok=True)
             partial = partial_name(target.parent)
             staged.append((partial, target))
             with partial.open("xb") as file:
-                file.write(data)
+                file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

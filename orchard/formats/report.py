@@ -1,37 +1,39 @@
-"""Turns a report's tables and trees into text, and reads the exclusions that a report lists."""
+"""Reads what a report takes besides the result: exclusions, and lists of genes."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Protocol
+import re
 
-from orchard.formats.newick import format_newick
-from orchard.formats.table import read_table
-from orchard.formats.text import AnyPath
-from orchard.formats.tsv import format_cell, format_tsv
-from orchard.model.arrays import Ints
+from orchard.formats.table import parse_table, read_table
+from orchard.formats.text import AnyPath, read_text
+from orchard.formats.tsv import format_cell
+from orchard.model.errors import InputError
 
 EXCLUDED_COLUMNS = ("name", "sample", "reason", "detail", "gene")
+GENE_COLUMNS = ("gene_symbol", "hugo_symbol", "symbol", "gene_name", "gene", "genes")
+GENE_HEADER = re.compile(
+    r'(?:^|[\t,;]) *"?#? *(gene|genes|(gene|hugo)?[ _.]?symbol|gene[ _.]?name)"? *(?:$|[\t,;])', re.I
+)
+MOST_TITLE_LINES = 20
 
 
-class Contents(Protocol):
-    """What `orchard.report.render_report` returns, by relative file name."""
+def read_genes(path: AnyPath) -> list[str]:
+    """A table with a column of gene symbols, or names with commas or line ends between them.
 
-    @property
-    def files(self) -> Mapping[str, str | bytes]: ...
-
-    @property
-    def tables(self) -> Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]]: ...
-
-    @property
-    def trees(self) -> Mapping[str, tuple[Ints, Sequence[str], Sequence[float]] | None]: ...
-
-
-def format_report(report: Contents) -> dict[str, str | bytes]:
-    """Every file of a report. A tree that the result does not have is an empty file."""
-    return {
-        **report.files,
-        **{name: format_tsv(*table) for name, table in report.tables.items()},
-        **{name: f"{format_newick(*tree)}\n" if tree else "" for name, tree in report.trees.items()},
-    }
+    Of a line with tabs or spaces but no commas in a longer list, only the first word is a gene.
+    """
+    text = read_text(path)
+    lines = [line for line in text.split("\n") if line.strip()]
+    start = next((at for at, line in enumerate(lines[:MOST_TITLE_LINES]) if GENE_HEADER.search(line)), None)
+    if start is not None and re.search("[\t,;]", lines[start]):
+        names = parse_table(text, path, [(GENE_COLUMNS,)], "a table of genes").text(*GENE_COLUMNS)
+    else:
+        rows = [row for line in lines[0 if start is None else start + 1 :] if (row := line.partition("#")[0].strip())]
+        if len(rows) > 1:
+            rows = [row.split("\t")[0] if re.search("[,;]", row) else row.split()[0] for row in rows]
+        names = re.split(r"[\s,;]+", " ".join(rows))
+    genes = list(dict.fromkeys(filter(None, (name.strip("\"' ") for name in names))))
+    if not genes:
+        raise InputError("this names no gene; write one on each line", path)
+    return genes
 
 
 def read_exclusions(path: AnyPath) -> list[tuple[str, ...]]:

@@ -1,9 +1,12 @@
 """Clone colours that stay apart for readers with any of the three dichromacies."""
 
+from functools import cache
+
 import numpy as np
 
 from orchard.model.arrays import Floats
 
+LOSS = "#b3261e"
 NORMAL, OTHER, INK, MUTED, RULE, WHITE = "#e6e6e6", "#9a9a9a", "#1c1f23", "#5b636b", "#c9ced3", "#ffffff"
 OKABE_ITO = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 
@@ -52,6 +55,7 @@ def palette(count: int) -> list[str]:
     return chosen
 
 
+@cache
 def ink_on(colour: str) -> str:
     """The text colour that reads better on this background."""
     return INK if linear_rgb([colour])[0] @ RGB_TO_XYZ[1] > 0.3 else WHITE

@@ -13,12 +13,14 @@ TIMESCAPE_UNITS = 10_000  # it passes four decimals on to its drawing code
 def timepoints(findings: Findings) -> list[str]:
     """Numbered sample names, which sort in order, stay distinct without spaces and are never timescape's own "T0"."""
     width = len(str(len(findings.timeline)))
-    return [f"{rank:0{width}}_{findings.trees.samples[column]}" for rank, column in enumerate(findings.timeline, 1)]
+    names = ("+".join(findings.trees.samples[column] for column in point.columns) for point in findings.timeline)
+    return [f"{rank:0{width}}_{name}" for rank, name in enumerate(names, 1)]
 
 
 def whole_shares(findings: Findings, units: int) -> Floats:
-    """Own shares along the timeline as whole numbers that sum to `units` in each sample."""
-    running = findings.own_share[:, findings.timeline].cumsum(axis=0)
+    """Own shares along the timeline as whole numbers that sum to `units` at each time point."""
+    shares = np.column_stack([findings.own_share[:, point.columns].mean(axis=1) for point in findings.timeline])
+    running = shares.cumsum(axis=0)
     rounded: Floats = np.rint(running / np.maximum(running[-1], 1e-9) * units)
     return np.diff(rounded, axis=0, prepend=0)
 

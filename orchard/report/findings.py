@@ -7,17 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import InputError
-from orchard.model.reads import Reads
+from orchard.model.reads import CellState, Reads
 from orchard.model.trees import WELL_SUPPORTED, Trees, members
-from orchard.report.genes import ranked_genes
+from orchard.report.clonality import classify, clonal_in_patient
+from orchard.report.genes import find_drivers, in_genes, ranked_genes
+from orchard.report.left_out import warn_of_genes
 from orchard.report.options import ReportOptions
+from orchard.report.purity import Purities, purities_of
+from orchard.report.sites import Sites, group_sites
+from orchard.report.spectra import Contexts
+from orchard.report.timeline import TimePoint, time_points
 from orchard.report.view import View, choose_view
 
 GARBAGE, NOT_IN_TREE = "garbage", "not_in_tree"
+Z_95 = 1.96
+HAIRLINE_PURITY = 0.1  # below this, a sample's clones are hard to see among all its cells
 
-ExclusionRow = tuple[str, ...]  # name, sample, reason, detail and, optionally, gene
+ExclusionRow = tuple[str, ...]  # name, sample, reason, detail and, if known, gene
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +36,29 @@ class Findings:
     trees: Trees
     options: ReportOptions
     excluded: Sequence[ExclusionRow]  # by preprocessing, and so not in `reads`
+    contexts: Contexts | None = None  # from the reference, if one was given
 
     def __post_init__(self) -> None:
         if self.reads.samples != self.trees.samples:
             raise InputError("the read counts and the trees name different samples; use the ones that go together")
+        self.options.check(self.trees.samples, self.trees.sites)
 
     @property
     def parents(self) -> Ints:
         return self.trees.best.parents
 
     @cached_property
-    def timeline(self) -> list[int]:
-        return self.options.timeline(self.trees.samples)
+    def founders(self) -> list[int]:
+        """The children of the root. Each founds a cancer that shares no mutation with the others."""
+        return [clone + 1 for clone in np.flatnonzero(self.parents == 0).tolist()]
+
+    @cached_property
+    def timeline(self) -> list[TimePoint]:
+        return time_points(self.trees.samples, self.trees.times, self.options.sample_order)
+
+    @cached_property
+    def sites(self) -> Sites:
+        return group_sites(self.trees, self.options.primary_site, self.purity.detected)
 
     @cached_property
     def prevalence(self) -> Floats:
@@ -54,25 +73,52 @@ class Findings:
         return choose_view(self.parents, self.prevalence, self.own_share)
 
     @cached_property
-    def fitted_purity(self) -> Floats:
-        """The share of each sample's cells that the tree puts in some clone."""
-        founders: Floats = self.prevalence[1:][self.parents == 0].sum(axis=0)
-        return np.minimum(founders, 1)
+    def purity(self) -> Purities:
+        return purities_of(self.trees)
 
     @cached_property
-    def given_purity(self) -> tuple[float | None, ...]:
-        return self.trees.purity or (None,) * self.reads.n_samples
+    def shows_cancer_cells(self) -> bool:
+        """Whether the composition and fish plots leave out the normal cells."""
+        if self.options.scale == "auto":
+            return bool((self.purity.divisor < HAIRLINE_PURITY).any())
+        return self.options.scale == "cancer-cells"
 
     @cached_property
-    def purity(self) -> Floats:
-        return np.array([given or fitted for given, fitted in zip(self.given_purity, self.fitted_purity, strict=True)])
-
-    @cached_property
-    def cancer_cell_fraction(self) -> Floats:
-        """NaN for the root, and in a sample without cancer cells, where any ratio would be rounding noise."""
-        fraction = np.minimum(self.prevalence / np.where(self.purity > 1e-4, self.purity, np.nan), 1)
+    def ccf(self) -> Floats:
+        """The cancer cell fractions; NaN for the root, and in a sample without cancer cells."""
+        fraction = np.minimum(self.prevalence / self.purity.divisor, 1)
         fraction[0] = np.nan
         return fraction
+
+    @cached_property
+    def ccf_intervals(self) -> tuple[Floats, Floats]:
+        """The lower and the upper ends, laid out like `ccf`; NaN if the result has none."""
+        low, high = np.full((2, *self.ccf.shape), np.nan)
+        if intervals := self.trees.intervals:
+            low[1:], high[1:] = intervals.low, intervals.high
+        return np.clip(low, 0, self.ccf), np.clip(high, self.ccf, 1)
+
+    @cached_property
+    def ccf_range(self) -> tuple[Floats, Floats]:
+        """The intervals or, for judging clonality without them, what binomial counts alone would leave open."""
+        if self.trees.intervals:
+            return self.ccf_intervals
+        exposure = np.zeros_like(self.prevalence)
+        np.add.at(exposure, self.clone_of, self.reads.total * self.omega)
+        exposure = np.maximum(exposure, 1e-9)
+        reach = Z_95 * np.sqrt((self.prevalence + 1 / exposure) / exposure) / self.purity.divisor
+        return np.maximum(self.ccf - reach, 0), np.minimum(self.ccf + reach, 1)
+
+    @cached_property
+    def clonality(self) -> Ints:
+        """Clones x samples, as indices into `clonality.CLONALITY`."""
+        return classify(self.parents, self.ccf, *self.ccf_range)
+
+    @cached_property
+    def patient_clonality(self) -> list[str | None]:
+        """Of each clone, over all samples."""
+        clonal = clonal_in_patient(self.parents, self.clonality)[1:].tolist()
+        return [None, *("clonal" if is_clonal else "subclonal" for is_clonal in clonal)]
 
     @cached_property
     def clone_of(self) -> Ints:
@@ -92,15 +138,81 @@ class Findings:
 
     @cached_property
     def genes(self) -> dict[int, list[str]]:
-        return ranked_genes(self.reads, self.clone_of, self.options.genes)
+        return ranked_genes(self.reads, self.clone_of, self.options.genes, self.is_driver)
+
+    @cached_property
+    def is_driver(self) -> Bools:
+        return find_drivers(self.reads, self.options.genes)
+
+    @cached_property
+    def named_rows(self) -> list[int]:
+        """The mutations that figures name: the drivers, and then silent ones in the user's genes."""
+        rows = np.flatnonzero(self.is_driver | in_genes(self.reads, self.options.genes)).tolist()
+        place_of = {gene.casefold(): place for place, gene in enumerate(self.options.genes)}
+        genes = {row: self.reads.genes[row] for row in rows}
+        return sorted(rows, key=lambda row: (~self.is_driver[row], place_of.get(genes[row].casefold(), 0), genes[row]))
+
+    @cached_property
+    def drivers(self) -> dict[int, list[str]]:
+        """The labels of each clone's driver mutations."""
+        labels: dict[int, list[str]] = {}
+        for row in self.named_rows:
+            if self.is_driver[row]:
+                labels.setdefault(int(self.clone_of[row]), []).append(self.label(row))
+        return labels
+
+    def label(self, row: int) -> str:
+        """A mutation's gene, with its protein change if that is known."""
+        change = self.reads.protein_changes[row] if self.reads.protein_changes else ""
+        return f"{self.reads.genes[row]} {change}".strip()
+
+    @cached_property
+    def assigned_rows(self) -> Ints:
+        return self.reads.rows(self.trees.assignments.ids if self.trees.assignments else ())
+
+    @cached_property
+    def multiplicity(self) -> Ints:
+        """0 where unknown."""
+        return self.by_row(self.trees.histories.multiplicity if self.trees.histories else None)
+
+    @cached_property
+    def lost_in(self) -> Ints:
+        """0 for a mutation that no clone is known to have lost."""
+        return self.by_row(self.trees.histories.lost_in if self.trees.histories else None)
+
+    def by_row(self, assigned: Ints | None) -> Ints:
+        """A history belongs to a clone, so a mutation that is in none gets 0."""
+        values = np.zeros_like(self.clone_of)
+        if assigned is not None:
+            values[self.assigned_rows] = assigned
+        return values * (self.clone_of > 0)
+
+    @cached_property
+    def omega(self) -> Floats:
+        """The expected VAF over the clone's prevalence: as fitted, or else as given."""
+        if self.trees.histories is None:
+            return self.reads.omega
+        omega = self.reads.omega.copy()
+        omega[self.assigned_rows] = self.trees.histories.omega
+        return omega
+
+    @cached_property
+    def error_rate(self) -> Floats:
+        observation = self.trees.observation
+        return np.zeros(self.reads.n_samples) + (observation.error_rate if observation else 0)
+
+    @cached_property
+    def counted(self) -> Bools:
+        """The cells that have an observed VAF."""
+        states, has_reads = self.reads.states, self.reads.total > 0
+        return has_reads if states is None else has_reads & (states == CellState.COUNTED)
 
     @cached_property
     def likeliest(self) -> tuple[Ints, Floats]:
         """Each mutation's likeliest clone and its probability; 0 and NaN where clustering recorded none."""
         clones, probability = np.zeros_like(self.clone_of), np.full(self.reads.n_mutations, np.nan)
         if assignments := self.trees.assignments:
-            rows = self.reads.rows(assignments.ids)
-            clones[rows], probability[rows] = assignments.nodes, assignments.probability
+            clones[self.assigned_rows], probability[self.assigned_rows] = assignments.nodes, assignments.probability
         return clones, probability
 
     @cached_property
@@ -121,10 +233,21 @@ class Findings:
             flag = self.flags[row]
             detail = details.get(flag, f"fits no clone; the nearest is clone {self.likeliest[0][row]}")
             gene = self.reads.genes[row] if self.reads.genes else ""
+            gene = self.reads.genes[row] if self.reads.genes else ""
             left_out.append((self.names[row] or self.reads.ids[row], "", flag, detail, gene))
         unread = [mutation for mutation in self.trees.garbage if mutation not in self.reads.row_of]
         left_out += [(mutation, "", GARBAGE, details[GARBAGE], "") for mutation in unread]
         return [*left_out, *((*row, "")[:5] for row in self.excluded)]
+
+    @cached_property
+    def new_warnings(self) -> list[str]:
+        """Those that depend on the report's options, and so are not in the result."""
+        of_genes = warn_of_genes(self.options.genes, self.reads, self.clone_of, self.exclusions)
+        return [*of_genes, *(self.contexts.warnings if self.contexts else ())]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.new_warnings, *self.trees.warnings]
 
     @cached_property
     def edge_support(self) -> list[float | None]:
@@ -145,16 +268,19 @@ class Findings:
         steps = self.trees.provenance.get("steps")
         return [step for step in steps if isinstance(step, dict)] if isinstance(steps, list) else []
 
+    def fitted_vafs(self, rows: Ints, samples: Ints) -> Floats:
+        mutant: Floats = np.minimum(self.omega[rows, samples] * self.prevalence[self.clone_of[rows], samples], 1)
+        return mutant + (1 - mutant) * self.error_rate[samples]
+
     def vafs(self, rows: Ints, samples: Ints) -> tuple[Floats, Floats]:
-        """The observed and the fitted VAF of these cells, which must have reads."""
-        cells = rows, samples
-        fitted = self.reads.omega[cells] * self.prevalence[self.clone_of[rows], samples]
-        return self.reads.variant[cells] / self.reads.total[cells], fitted
+        """The observed and the fitted VAF of these cells, which must have been counted."""
+        return self.reads.variant[rows, samples] / self.reads.total[rows, samples], self.fitted_vafs(rows, samples)
 
     @cached_property
     def fitted_cells(self) -> Ints:
-        """Flat indices into mutations x samples of the cells that the fit rests on."""
-        return np.flatnonzero((self.clone_of > 0)[:, None] & (self.reads.total > 0) & (self.reads.omega > 0))
+        """Flat indices into mutations x samples of the counted cells that the fit rests on."""
+        informative = self.trees.histories is not None or self.reads.omega > 0
+        return np.flatnonzero((self.clone_of > 0)[:, None] & self.counted & informative)
 
     @cached_property
     def vaf_error(self) -> float | None:

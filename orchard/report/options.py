@@ -1,27 +1,46 @@
 """What the user can choose about a report."""
 
 from dataclasses import dataclass
+from os import PathLike
+from typing import Literal, get_args
 
 from orchard.model.errors import OptionError, name_some
+
+FigureScale = Literal["auto", "all-cells", "cancer-cells"]
+FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
 @dataclass(frozen=True)
 class ReportOptions:
     patient: str = "patient"  # the page's title, and the row's name in MultiQC
-    sample_order: tuple[str, ...] = ()  # the samples of the fish plot, earliest first; empty means all, as stored
-    genes: tuple[str, ...] = ()  # named on the tree ahead of all others
+    sample_order: tuple[str, ...] = ()  # the samples of the fish plot, earliest first; empty means all
+    genes: tuple[str, ...] = ()  # the driver genes; empty means the built-in list
+    figure_formats: tuple[str, ...] = FIGURE_FORMATS  # of the files in figures/; the page always has its figures
+    scale: FigureScale = "auto"  # what the composition and fish plots show shares of
+    primary_site: str = ""  # empty means the sites called "primary", or else that of the earliest sample
+    reference: str | PathLike[str] | None = None  # a FASTA, for the bases on either side of each mutation
 
     def __post_init__(self) -> None:
         if not self.patient.strip():
             raise OptionError("the patient's name is empty; give one")
         if len(set(self.sample_order)) < len(self.sample_order):
             raise OptionError("the sample order names a sample twice; give each once")
+        if unknown := [kind for kind in self.figure_formats if kind not in FIGURE_FORMATS]:
+            raise OptionError(f"there is no figure format {name_some(unknown)}; choose from png, svg and pdf, or none")
+        if self.scale not in get_args(FigureScale):
+            raise OptionError(f"there is no scale {self.scale!r}; choose from {', '.join(get_args(FigureScale))}")
 
-    def timeline(self, samples: tuple[str, ...]) -> list[int]:
-        """The columns of the samples that the fish plot follows, in its order."""
-        unknown = [name for name in self.sample_order if name not in samples]
-        if unknown:
+    def check(self, samples: tuple[str, ...], sites: tuple[str, ...]) -> None:
+        """Refuse the name of a sample or site that the patient does not have."""
+        if unknown := [name for name in self.sample_order if name not in samples]:
             raise OptionError(
                 f"the sample order names {name_some(unknown)}, but the samples are {name_some(list(samples), 20)}"
             )
-        return [samples.index(name) for name in self.sample_order or samples]
+        known = list(dict.fromkeys(site_names(samples, sites)))
+        if self.primary_site and self.primary_site not in known:
+            raise OptionError(f"--primary-site is {self.primary_site!r}, but the sites are {name_some(known, 20)}")
+
+
+def site_names(samples: tuple[str, ...], sites: tuple[str, ...]) -> list[str]:
+    """The site of each sample. One without a site is a site of its own."""
+    return [site or sample for sample, site in zip(samples, sites or samples, strict=True)]

@@ -1,11 +1,10 @@
 """report.html: one file, with nothing to fetch. Every list on it is bounded, and says so when it is cut."""
 
-import json
+import math
 from dataclasses import asdict
-from importlib.resources import files
+from pathlib import PurePath
 from typing import Any
 
-import jinja2
 import matplotlib
 import numpy as np
 from markupsafe import Markup
@@ -14,36 +13,49 @@ from orchard.model.arrays import Floats, Ints
 from orchard.model.topology import ancestry
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.model.version import VERSION
+from orchard.report.cancer_genes import CAVEAT
+from orchard.report.clonality import ABSENT, CLONAL, NO_CANCER
 from orchard.report.colours import ink_on
+from orchard.report.figures.composition import draw_composition
 from orchard.report.figures.drawing import Drawing
+from orchard.report.figures.fish import draw_fish
 from orchard.report.figures.svg import encode_svg
 from orchard.report.findings import Findings
+from orchard.report.purity import NOT_DETECTED
+from orchard.report.seeding import find_seeding
+from orchard.report.summary import summarise
+from orchard.report.templates import asset, template
 from orchard.report.view import MOST_SAMPLES
-from orchard.report.wording import counted, first_few, shorten, support_text
+from orchard.report.wording import shorten
 
 SEARCHABLE_MUTATIONS = 100_000
 PRINTED_MUTATIONS = 1_000  # in the HTML itself, and added by each "show more"
 LONGEST_CELL = 80
+MOST_DRIVERS = 300
+MOST_INTERVALS = 3_000
+CELL_CLASSES = {ABSENT: " class=absent", CLONAL: " class=held"}
 
 
-def render_page(findings: Findings, drawings: dict[str, Drawing], summary: dict[str, Any]) -> str:
-    source = files(__package__)
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"counted": counted, "first_few": first_few, "shorten": shorten, "support": support_text}
-    environment.filters["setting"] = setting_text
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+def render_page(findings: Findings, drawings: dict[str, Drawing]) -> str:
+    """The page also has the composition and fish plots on the scale that the figures' files do not."""
+    other_scale = not findings.shows_cancer_cells
+    rescaled = {"composition": draw_composition(findings, other_scale), "fish": draw_fish(findings, other_scale)}
+    drawings = drawings | {f"{name}-rescaled": drawing for name, drawing in rescaled.items()}
     view, support = findings.view, findings.trees.support
     header, mutations = mutation_rows(findings)
-    page = environment.from_string((source / "page.html").read_text("utf-8")).render(
-        style=Markup((source / "page.css").read_text("utf-8")),
-        script=Markup((source / "page.js").read_text("utf-8")),
+    reference = findings.options.reference
+    settings = asdict(findings.options) | {"reference": reference and PurePath(reference).name}
+    page = template("page.html").render(
+        style=asset("page.css"),
+        script=asset("page.js"),
         figures={name: (Markup(encode_svg(drawing)), drawing.outer_size[0]) for name, drawing in drawings.items()},
         findings=findings,
         trees=findings.trees,
         view=view,
-        summary=summary,
+        summary=summarise(findings),
+        seeding=find_seeding(findings),
+        drivers=driver_rows(findings),
+        gene_caveat=CAVEAT,
         support=support,
         threshold=WELL_SUPPORTED,
         in_tree=ancestry(view.parents),
@@ -52,19 +64,15 @@ def render_page(findings: Findings, drawings: dict[str, Drawing], summary: dict[
         frequencies={
             "own": percent_rows(findings.own_share, view.clones),
             "prevalence": percent_rows(findings.prevalence, view.clones),
-            "fraction": percent_rows(findings.cancer_cell_fraction, view.clones),
+            "fraction": ccf_rows(findings),
         },
         mutation_header=header,
         mutations=mutations,
         printed=PRINTED_MUTATIONS,
-        steps=[*findings.steps, {"command": "report", "version": VERSION, "options": asdict(findings.options)}],
+        steps=[*findings.steps, {"command": "report", "version": VERSION, "options": settings}],
         libraries={"NumPy": np.__version__, "matplotlib": matplotlib.__version__},
     )
     return page + "\n"
-
-
-def setting_text(value: object) -> str:
-    return shorten(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str), 400)
 
 
 def percent_rows(values: Floats, clones: list[int]) -> list[Markup]:
@@ -73,17 +81,50 @@ def percent_rows(values: Floats, clones: list[int]) -> list[Markup]:
     return [Markup("".join(f"<td>{value:.1f}" for value in row).replace("nan", "NA")) for row in rows]
 
 
+def ccf_rows(findings: Findings) -> list[Markup]:
+    """Like `percent_rows`, with each cell's clonality as its class and its interval, if the table is not huge."""
+    clones = findings.view.clones
+    kinds = (100 * values[clones, :MOST_SAMPLES].T + 0.0 for values in (findings.ccf, *findings.ccf_intervals))
+    cells = np.stack([*kinds, findings.clonality[clones, :MOST_SAMPLES].T], axis=2)
+    has_room = cells[..., 0].size <= MOST_INTERVALS
+
+    def cell(ccf: float, low: float, high: float, code: float) -> str:
+        if math.isnan(ccf):
+            return f"<td>{NOT_DETECTED if code == NO_CANCER else 'NA'}"
+        interval = f" <small>({low:.1f}\N{EN DASH}{high:.1f})</small>" if has_room and not math.isnan(low) else ""
+        return f"<td{CELL_CLASSES.get(int(code), '')}>{ccf:.1f}{interval}"
+
+    return [Markup("".join(cell(*values) for values in row)) for row in cells.tolist()]
+
+
+def driver_rows(findings: Findings) -> list[dict[str, Any]]:
+    """By clone, and with those in no clone last."""
+    reads, clone_of = findings.reads, findings.clone_of
+    rows = sorted(findings.named_rows[:MOST_DRIVERS], key=lambda row: (clone_of[row] == 0, clone_of[row]))
+    return [
+        {
+            "label": findings.label(row),
+            "name": findings.names[row],
+            "consequence": reads.consequences[row] if reads.consequences else "",
+            "clone": int(clone_of[row]) or "none",
+            "clonality": findings.patient_clonality[clone_of[row]] or f"left out: {findings.flags[row]}",
+            "probability": f"{findings.likeliest[1][row]:.2f}".replace("nan", ""),
+            "lost_in": int(findings.lost_in[row]),
+        }
+        for row in rows
+    ]
+
+
 def listed_mutations(findings: Findings) -> Ints:
     """The rows that the page holds, by clone and with those in no clone last.
 
-    If not all fit, the user's genes come first, and then each clone gives an equal number, those with a gene first.
+    If not all fit, the drivers come first, and then each clone gives an equal number, those with a gene first.
     """
     clone_of, reads = findings.clone_of, findings.reads
     rows = np.arange(reads.n_mutations)
     if len(rows) > SEARCHABLE_MUTATIONS:
-        favoured = {gene.casefold() for gene in findings.options.genes}
-        genes = reads.genes or ("",) * len(rows)
-        kind = np.array([0 if gene.casefold() in favoured else 1 if gene else 2 for gene in genes])
+        kind = np.array([1 if gene else 2 for gene in reads.genes or ("",) * len(rows)])
+        kind[findings.named_rows] = 0
         order = np.lexsort((kind, clone_of))
         turn = rows - np.searchsorted(clone_of[order], clone_of[order])
         rows = np.sort(order[np.lexsort((turn, kind[order] > 0))[:SEARCHABLE_MUTATIONS]])
@@ -102,7 +143,10 @@ def mutation_rows(findings: Findings) -> tuple[list[str], list[tuple[str, ...]]]
     optional = {
         "Name": texts(reads.names) if reads.names != reads.ids else [],
         "Gene": texts(reads.genes),
+        "Protein change": texts(reads.protein_changes),
         "Consequence": texts(reads.consequences),
+        "Multiplicity": [str(copies or "") for copies in findings.multiplicity[rows].tolist()],
+        "Lost in": [str(clone or "") for clone in findings.lost_in[rows].tolist()],
         "Probability": [f"{chance:.2f}".replace("nan", "") for chance in chances],
         "Flags": texts(findings.flags),
     }

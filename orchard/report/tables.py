@@ -7,9 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from orchard.model.arrays import Ints
-from orchard.model.loci import locus
+from orchard.model.loci import UNPLACED
 from orchard.model.topology import ancestry
+from orchard.report.blocks import BlockTable, Column, by_mutation, in_blocks, numbers, picked, unless_zero
+from orchard.report.clonality import CLONALITY
 from orchard.report.findings import Findings
+from orchard.report.seeding import find_seeding
+from orchard.report.spectra import SBS96, SUBSTITUTIONS, ninety_six_classes, six_classes
 
 NEWICK_GENES = 3
 TABLE_GENES = 100  # in one cell; a whole genome's would be more than a spreadsheet's cell holds
@@ -26,22 +30,39 @@ class LabelledTree(NamedTuple):
     lengths: Sequence[float]
 
 
-def mutation_table(findings: Findings) -> Table:
-    reads, (likeliest, probability) = findings.reads, findings.likeliest
-    blank = ("",) * reads.n_mutations
-    columns = reads.ids, findings.names, reads.genes or blank, reads.consequences or blank, findings.flags
-    numbers = findings.clone_of.tolist(), probability.tolist(), likeliest.tolist()
-    header = "id name chromosome position ref alt gene consequence clone probability flags likeliest_clone"
-    rows = (
-        (key, name, *locus(name), gene, consequence, clone or None, chance, flag, nearest or None)
-        for key, name, gene, consequence, flag, clone, chance, nearest in zip(*columns, *numbers, strict=True)
+def mutation_table(findings: Findings) -> BlockTable:
+    reads, loci, (likeliest, probability) = findings.reads, findings.reads.loci, findings.likeliest
+
+    def block(rows: Ints) -> list[Column]:
+        def text(labels: Sequence[str]) -> Column:
+            return by_mutation(picked(labels, rows))
+
+        return [
+            *map(text, (reads.ids, findings.names)),
+            Column((None, *loci.chromosome_names), loci.chromosome[rows] + 1),
+            by_mutation(np.where(loci.chromosome[rows] == UNPLACED, np.array(None), loci.position[rows]).tolist()),
+            *(by_mutation([allele or None for allele in picked(alleles, rows)]) for alleles in (loci.ref, loci.alt)),
+            *map(text, (reads.genes, reads.consequences)),
+            unless_zero(findings.clone_of[rows]),
+            numbers(probability[rows], 6),
+            text(findings.flags),
+            *(unless_zero(values[rows]) for values in (likeliest, findings.multiplicity, findings.lost_in)),
+            text(reads.protein_changes),
+            Column(("no", "yes"), findings.is_driver[rows].astype(np.int64)),
+            Column(findings.patient_clonality, findings.clone_of[rows]),
+        ]
+
+    header = (
+        "id name chromosome position ref alt gene consequence clone probability flags likeliest_clone "
+        "multiplicity lost_in protein_change driver clonality"
     )
-    return Table(header.split(), rows)
+    return BlockTable(header.split(), map(block, in_blocks(np.arange(reads.n_mutations), 1)))
 
 
 def clone_table(findings: Findings) -> Table:
     view, support = findings.view, findings.trees.support
     consensus = support.consensus.tolist() if support else [None] * findings.trees.n_nodes
+    lost = np.bincount(findings.lost_in, minlength=len(findings.sizes)).tolist()
     colour_of = dict(zip(view.clones, view.colours, strict=True))
     rows = (
         (
@@ -52,23 +73,33 @@ def clone_table(findings: Findings) -> Table:
             consensus[clone - 1],
             colour_of.get(clone),
             ",".join(findings.genes.get(clone, [])[:TABLE_GENES]),
+            findings.patient_clonality[clone],
+            ",".join(findings.drivers.get(clone, [])[:TABLE_GENES]),
+            lost[clone] if findings.trees.histories else None,
         )
         for clone, parent in enumerate(findings.parents.tolist(), 1)
     )
-    return Table(("clone", "parent", "mutations", "support", "consensus_parent", "colour", "genes"), rows)
+    header = "clone parent mutations support consensus_parent colour genes clonality drivers lost_mutations"
+    return Table(header.split(), rows)
 
 
 def frequency_table(findings: Findings) -> Table:
     def rows() -> Iterator[Sequence[object]]:
-        sources = ["fitted" if given is None else "given" for given in findings.given_purity]
-        samples = list(zip(findings.trees.samples, findings.purity.round(6).tolist(), sources, strict=True))
-        kinds = findings.prevalence, findings.cancer_cell_fraction, findings.own_share
+        purity = findings.purity
+        columns = findings.trees.samples, purity.used.round(6).tolist(), purity.sources, purity.detection_limit.tolist()
+        samples = list(zip(*columns, strict=True))
+        kinds = findings.prevalence, findings.ccf, findings.own_share, *findings.ccf_intervals
         # Rounding keeps the solver's last bits from showing as 1e-17.
         for clone, values in enumerate(np.stack(kinds, axis=2).round(6) + 0.0):
-            for (sample, purity, source), frequencies in zip(samples, values.tolist(), strict=True):
-                yield clone, sample, *frequencies, purity, source
+            cells = zip(samples, values.tolist(), findings.clonality[clone].tolist(), strict=True)
+            for (sample, *source, limit), (prevalence, ccf, own, low, high), code in cells:
+                clonality = CLONALITY[code] if clone else None
+                yield clone, sample, prevalence, ccf, own, *source, ccf, low, high, clonality, limit
 
-    header = "clone sample cellular_prevalence cancer_cell_fraction own_share purity purity_source"
+    header = (
+        "clone sample cellular_prevalence cancer_cell_fraction own_share purity purity_source "
+        "ccf ccf_low ccf_high clonality detection_limit"
+    )
     return Table(header.split(), rows())
 
 
@@ -83,6 +114,35 @@ def ancestor_table(findings: Findings) -> Table:
 
 def exclusion_table(findings: Findings) -> Table:
     return Table(("name", "sample", "reason", "detail", "gene"), findings.exclusions)
+
+
+def seeding_table(findings: Findings) -> Table:
+    def rows() -> Iterator[Sequence[object]]:
+        primary = ",".join(findings.sites.primary)
+        for site in find_seeding(findings):
+            rivals = ",".join(f"{clone}:{support:.2f}" for clone, support in site.rivals.items())
+            seeds: list[tuple[object, ...]] = list(zip(site.clones, site.shares, site.supports, strict=True))
+            for seed in seeds or [(None,) * 3]:
+                yield site.site, primary, site.pattern, site.pattern_support, *seed, rivals
+
+    header = "site primary_site seeding seeding_support clone share support other_candidates"
+    return Table(header.split(), rows())
+
+
+def spectrum_table(findings: Findings) -> Table:
+    counts = six_classes(findings.reads.loci, findings.clone_of, findings.trees.n_nodes)[1:].tolist()
+    rows = ((clone, *row, findings.sizes[clone] - sum(row)) for clone, row in enumerate(counts, 1))
+    return Table(("clone", *SUBSTITUTIONS, "other"), rows)
+
+
+def sbs96_table(findings: Findings) -> Table:
+    """SigProfiler's matrix, with a clone in the place of each sample. A clone with nothing to count is left out."""
+    if findings.contexts is None:
+        return Table(("MutationType",), ())
+    counts = ninety_six_classes(findings.reads.loci, findings.contexts, findings.clone_of, findings.trees.n_nodes)
+    clones = np.flatnonzero(counts[1:].any(axis=1)) + 1
+    rows = ((name, *row) for name, row in zip(SBS96, counts[clones].T.tolist(), strict=True))
+    return Table(("MutationType", *(f"clone_{clone}" for clone in clones)), rows if len(clones) else ())
 
 
 def labelled_tree(findings: Findings, parents: Ints) -> LabelledTree:

@@ -21,3 +21,10 @@ def shorten(text: str, most: int) -> str:
 def first_few(names: Sequence[str], most: int) -> str:
     rest = f" +{len(names) - most:,}" if len(names) > most else ""
     return ", ".join(shorten(name, 24) for name in names[:most]) + rest
+
+
+def percent_text(share: float | None) -> str:
+    """With two digits that count, however small the share is."""
+    if share is None:
+        return "NA"
+    return f"{100 * share:.{max(1, 1 - math.floor(math.log10(100 * share))) if share > 0 else 1}f}"

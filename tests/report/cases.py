@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from orchard.formats.archive import write_archive
-from orchard.formats.report import format_report
 from orchard.formats.ssm import write_ssm
 from orchard.formats.tsv import format_tsv
 from orchard.model.reads import Reads
 from orchard.model.topology import ancestry, frequencies
 from orchard.model.trees import Assignments, SizeScores, Support, Trees
-from orchard.report import ReportOptions, render_report
+from orchard.report import ReportOptions
 from orchard.report.findings import Findings
+from orchard.report_files import data_files, picture_files
 
 AWKWARD_SAMPLES = ('<img src=x onerror="window.hit=1">', "=1+1", "Rezidiv ä, 'late' 肝 $x^$")
 AWKWARD_GENES = ("</script><script>hit=1", "=SUM(A1)", 'O\'Neil,(2):"x";&amp;')
@@ -93,7 +93,13 @@ def findings_of(reads, trees, **options):
 
 
 def files_of(reads, trees, excluded=(), **options):
-    return format_report(render_report(reads, trees, ReportOptions(**options), excluded))
+    findings = Findings(reads, trees, ReportOptions(**options), excluded)
+    return texts_of(findings) | picture_files(findings)
+
+
+def texts_of(findings):
+    files = data_files(findings).items()
+    return {name: text if isinstance(text, str) else b"".join(text).decode() for name, text in files}
 
 
 def read_rows(text):

@@ -11,7 +11,7 @@ from PIL import Image
 
 from orchard.formats.tsv import format_tsv
 from orchard.report import REPORT_FILES
-from orchard_tools.report import matplotlib_scratch
+from orchard_tools.pictures import matplotlib_scratch
 from tests.report.cases import awkward_result, read_rows, result_on, save, small_result
 
 

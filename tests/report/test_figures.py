@@ -10,7 +10,7 @@ from PIL import Image
 
 from orchard.model.topology import ancestry, children_of
 from orchard.report.colours import NORMAL, appearance, palette
-from orchard.report.figures import ENCODERS, draw_figures
+from orchard.report.figures import draw_figures, encode
 from orchard.report.figures.drawing import MARGIN, Areas, Dots, Text
 from orchard.report.figures.fish import band_tops, curves
 from orchard.report.figures.font import text_width
@@ -79,10 +79,10 @@ def test_colours_stay_apart_in_every_kind_of_vision():
 
 def test_the_tree_shows_support_and_genes_and_dashes_only_the_doubtful_edge():
     drawing = draw_figures(findings_of(*small_result()))["tree"]
-    assert {"1.00", "0.90", "0.89", "TP53, AAK1", "KRAS"} <= {label.text for label in texts(drawing)}
+    assert {"1.00", "0.90", "0.89", "TP53", "KRAS"} <= {label.text for label in texts(drawing)}
     (dashed,) = (shape for shape in drawing.shapes if getattr(shape, "dashed", False))
-    node = next(shape for shape in drawing.shapes if isinstance(shape, Dots) and shape.clone == 3)
-    assert [path[-1] for path in dashed.paths] == node.centres
+    assert dashed.colour == palette(3)[2]
+    assert "AAK1" not in {label.text for label in texts(drawing)}
 
 
 @pytest.mark.parametrize("parents", [np.arange(29), np.arange(60) // 2 * 2, random_parents(100, 0)], ids=len)
@@ -129,16 +129,16 @@ def test_the_overview_of_a_large_tree_keeps_ancestry_and_every_cell():
 def test_svg_is_well_formed_and_keeps_names_as_text():
     drawing = draw_figures(findings_of(*awkward_result()))["composition"]
     drawing.add(Text(0, 0, "bell\x07"))
-    root = ElementTree.fromstring(ENCODERS["svg"](drawing))
+    root = ElementTree.fromstring(encode(drawing, "svg"))
     assert {element.tag.partition("}")[2] for element in root.iter()} == {"svg", "rect", "path", "text"}
     assert {*AWKWARD_SAMPLES[1:], "bell "} <= {element.text for element in root}
 
 
 def test_png_and_pdf_hold_the_drawing_whatever_the_users_settings():
     drawing = draw_figures(findings_of(*awkward_result()))["tree"]
-    png, pdf = ENCODERS["png"](drawing), ENCODERS["pdf"](drawing)
+    png, pdf = encode(drawing, "png"), encode(drawing, "pdf")
     with matplotlib.rc_context({"savefig.bbox": "tight", "savefig.facecolor": "red", "pdf.compression": 0}):
-        assert (ENCODERS["png"](drawing), ENCODERS["pdf"](drawing)) == (png, pdf)
+        assert (encode(drawing, "png"), encode(drawing, "pdf")) == (png, pdf)
     image = Image.open(io.BytesIO(png)).convert("RGB")
     scale = image.width / drawing.outer_size[0]
     for dot in (shape for shape in drawing.shapes if isinstance(shape, Dots)):

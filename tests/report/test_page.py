@@ -68,13 +68,13 @@ def test_the_page_is_readable_without_javascript(visit, small_page):
         "Node 0 is not a cancer clone",
         "Own share is",
         "Cellular prevalence is",
-        "Cancer cell fraction is",
+        "CCF or cancer cell fraction is",
         "low_depth",
         "orchard cluster 9.8",
         "method=ward",
     ):
         assert phrase in text
-    assert page.locator("svg:visible").count() == 6
+    assert page.locator("svg:visible").count() == 8
     assert column(page, "#mutations tbody tr", 2) == [f"m{row}" for row in range(8)]
     assert column(page, "#ancestors tbody tr", 4) == ["1.00", "0.10", ""]
     assert page.locator("button:visible, input:visible").count() == 0
@@ -110,7 +110,7 @@ def test_search(visit, small_page):
 def test_awkward_names_stay_text(visit):
     reads, trees = awkward_result()
     trees = replace(trees, provenance={"steps": [{"command": "<b>", "options": {"<b>": "<b>"}}]})
-    page = visit(files_of(reads, trees, [("<b>",) * 4], patient="</title><b>")["report.html"])
+    page = visit(files_of(reads, trees, [("<b>",) * 4], patient="</title><b>", genes=AWKWARD_GENES)["report.html"])
     assert page.title() == "</title><b>: Orchard report"
     for _ in ("as printed", "as the script rebuilds it"):
         assert set(AWKWARD_GENES) <= set(column(page, "#mutations tbody tr", 4))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from orchard.model.errors import InputError
-from orchard.report import REPORT_FILES, render_report
+from orchard.report import REPORT_FILES
 from orchard.report.tables import frequency_table
 from tests.report.cases import (
     AWKWARD_GENES,
@@ -29,7 +29,7 @@ def cells(text):
 
 
 def test_every_mutation_has_a_row_with_its_place_clone_and_flag(files):
-    assert cells(files["tables/mutations.tsv"]) == [
+    assert [row[:12] for row in cells(files["tables/mutations.tsv"])] == [
         ("m0", "chr1:100:A:T", "chr1", "100", "A", "T", "AAK1", "intron_variant", "1", "1", "", "1"),
         ("m1", "HLA-A*01:01:5:AT:A", "HLA-A*01:01", "5", "AT", "A", "TP53", "stop_gained", "1", "1", "", "1"),
         ("m2", "X_77", "X", "77", "NA", "NA", "KRAS", "Missense_Mutation", "2", "0.75", "", "2"),
@@ -43,9 +43,9 @@ def test_every_mutation_has_a_row_with_its_place_clone_and_flag(files):
 
 def test_clones_and_newick(files):
     assert cells(files["tables/clones.tsv"]) == [
-        ("1", "0", "2", "1", "0", "#0072b2", "TP53,AAK1"),
-        ("2", "1", "1", "0.9", "1", "#e69f00", "KRAS"),
-        ("3", "1", "2", "0.899", "1", "#009e73", "APC"),
+        ("1", "0", "2", "1", "0", "#0072b2", "TP53,AAK1", "clonal", "TP53", "NA"),
+        ("2", "1", "1", "0.9", "1", "#e69f00", "KRAS", "subclonal", "KRAS", "NA"),
+        ("3", "1", "2", "0.899", "1", "#009e73", "APC", "subclonal", "APC", "NA"),
     ]
     assert files["tree.nwk"] == "(('2 KRAS':1,'3 APC':2)'1 TP53 AAK1':2)0;\n"
 
@@ -62,7 +62,7 @@ def test_favoured_genes_come_first_whatever_their_change_or_letter_case():
 
 
 def test_the_three_frequencies(files):
-    rows = {row[:2]: row[2:] for row in cells(files["tables/clone_samples.tsv"])}
+    rows = {row[:2]: row[2:7] for row in cells(files["tables/clone_samples.tsv"])}
     assert len(rows) == 4 * 3
     assert rows["0", "primary"] == ("1", "NA", "0.2", "0.8", "fitted")
     assert rows["1", "primary"] == ("0.8", "1", "0.2", "0.8", "fitted")
@@ -149,4 +149,4 @@ def test_awkward_names_stay_text_in_tables_and_newick():
 def test_reads_of_other_samples_are_refused():
     reads, trees = small_result()
     with pytest.raises(InputError, match="different samples"):
-        render_report(replace(reads, samples=reads.samples[::-1]), trees)
+        findings_of(replace(reads, samples=reads.samples[::-1]), trees)

@@ -13,6 +13,7 @@ from orchard.formats.ssm import read_ssm
 from orchard.model.errors import InputError
 from orchard_tools import run as command
 from orchard_tools.cli import execute
+from orchard_tools.report import report_outputs
 from orchard_tools.run_patients import folder_names
 
 
@@ -202,7 +203,7 @@ def test_a_rerun_that_fails_at_the_last_step_changes_nothing(orchard, inputs, no
     assert contents(inputs / "out") == before
 
 
-def test_one_patients_failure_spares_the_others(orchard, inputs, no_report):
+def test_one_patients_failure_spares_the_others(orchard, inputs):
     write_sheet(inputs, {"A": ["p.S1.vcf", "p.S2.vcf"], "B": ["p.absent.vcf"], "../C": ["p.S3.vcf"]})
     outcome = orchard("run", "sheet.tsv", "--outdir", "out")
     assert outcome.status == 1
@@ -216,19 +217,21 @@ def test_one_patients_failure_spares_the_others(orchard, inputs, no_report):
     assert read_archive("one/clones.npz").samples == ("S1", "S2")
 
 
-@pytest.mark.parametrize(("fault", "status", "done"), [(ValueError("a bug"), 1, ["B"]), (KeyboardInterrupt(), 130, [])])
+@pytest.mark.parametrize(
+    ("fault", "status", "done"), [(ValueError("a bug"), 1, ["B", "cohort"]), (KeyboardInterrupt(), 130, [])]
+)
 def test_a_bug_costs_one_patient_and_ctrl_c_stops_all(orchard, inputs, monkeypatch, fault, status, done):
-    def report(reads, trees, folder, options, excluded):
-        if options.patient == "A":
+    def report(findings, *others):
+        if findings.options.patient == "A":
             raise fault
-        return {}
+        return report_outputs(findings, *others)
 
     monkeypatch.setattr(command, "report_outputs", report)
     write_sheet(inputs, {"A": ["p.S1.vcf"], "B": ["p.S2.vcf"]})
-    outcome = orchard("run", "sheet.tsv", "--outdir", "out")
+    outcome = orchard("run", "sheet.tsv", "--outdir", "out", "-n", 1, "--figure-formats", "none")
     assert outcome.status == status
     assert ("Traceback" in outcome.err) == (status == 1)
-    assert [path.name for path in inputs.glob("out/*")] == done
+    assert sorted(path.name for path in inputs.glob("out/*")) == done
 
 
 def test_folder_names_are_single_distinct_and_visible():

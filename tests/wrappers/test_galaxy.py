@@ -22,7 +22,7 @@ WITHOUT_OWN_FIELD = {
     "reconstruct": {"--num-cpu-cores"},
     "cluster": {"--num-cpu-cores", "--out-params", "--out-sizes", "--out-assignments"},
     "evaluate": set(),
-    "report": {"--outdir"},
+    "report": {"--outdir", "--figure-formats", "--num-cpu-cores"},
 }
 FIELD_TYPES = {
     bool: {"boolean"},

@@ -31,7 +31,7 @@ NOT_OFFERED = {
     "reconstruct": {"--debug"},
     "cluster": {"--out-params", "--out-sizes", "--out-assignments"},
     "evaluate": {"--all-true-trees", "--max-true-trees"},
-    "report": {"--sample-order"},
+    "report": {"--sample-order", "--primary-site"},
     "merge": set(),
 }
 # Where `orchard run` departs from a step's default and the pipeline follows it.

@@ -32,6 +32,8 @@ requirements:
     - jinja2 >=3.1
     - matplotlib-base >=3.8
     - numpy >=2.0
+    - pandas >=2.2
+    - pillow >=9.1
     - pysam >=0.22
     - rich >=13
     - scipy >=1.13

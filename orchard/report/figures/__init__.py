@@ -1,25 +1,35 @@
 """The figures. Each is laid out once, as a `Drawing`, and then encoded in every format and for the page."""
 
-from collections.abc import Callable
-
 from orchard.report.figures.charts import draw_clone_number, draw_vaf_fit
-from orchard.report.figures.composition import draw_composition
+from orchard.report.figures.composition import draw_composition, draw_sites
 from orchard.report.figures.drawing import Drawing
 from orchard.report.figures.fish import draw_fish
-from orchard.report.figures.paint import encode_pdf, encode_png
+from orchard.report.figures.heat_map import draw_heat_map
+from orchard.report.figures.phylogram import draw_tree
+from orchard.report.figures.spectra import draw_spectra
 from orchard.report.figures.svg import encode_svg
-from orchard.report.figures.tree import draw_consensus, draw_tree
+from orchard.report.figures.tree import draw_consensus
 from orchard.report.findings import Findings
-
-ENCODERS: dict[str, Callable[[Drawing], str | bytes]] = {"png": encode_png, "svg": encode_svg, "pdf": encode_pdf}
 
 
 def draw_figures(findings: Findings) -> dict[str, Drawing]:
     return {
         "tree": draw_tree(findings),
         "consensus": draw_consensus(findings),
-        "composition": draw_composition(findings),
-        "fish": draw_fish(findings),
+        "composition": draw_composition(findings, findings.shows_cancer_cells),
+        "fish": draw_fish(findings, findings.shows_cancer_cells),
         "vaf_fit": draw_vaf_fit(findings),
         "clone_number": draw_clone_number(findings),
+        "heat_map": draw_heat_map(findings),
+        "spectra": draw_spectra(findings),
+        "sites": draw_sites(findings),
     }
+
+
+def encode(drawing: Drawing, kind: str) -> str | bytes:
+    if kind == "svg":
+        return encode_svg(drawing)
+    # Most of matplotlib is needed only here.
+    from orchard.report.figures.paint import encode_pdf, encode_png
+
+    return encode_png(drawing) if kind == "png" else encode_pdf(drawing)

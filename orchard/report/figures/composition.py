@@ -1,62 +1,74 @@
-"""What each sample is made of: a bar of own shares, with each clone followed by its descendants."""
-
-import math
+"""What each sample or site is made of: a bar of own shares, with each clone followed by its descendants."""
 
 import numpy as np
 
-from orchard.model.topology import preorder
-from orchard.report.colours import NORMAL, OTHER, ink_on
-from orchard.report.figures.drawing import FONT_SIZE, SMALL, Areas, Drawing, Text, box
-from orchard.report.figures.font import text_width
-from orchard.report.figures.parts import (
-    Scale,
-    add_legend,
-    add_x_axis,
-    note_hidden_clones,
-    note_hidden_samples,
-    sample_label,
-)
+from orchard.model.arrays import Floats
+from orchard.model.topology import own_shares, preorder
+from orchard.report.colours import MUTED, NORMAL, OTHER
+from orchard.report.figures.bars import Layer, add_bars
+from orchard.report.figures.drawing import Drawing, placeholder
+from orchard.report.figures.parts import add_legend, note_hidden_clones, note_hidden_samples, sample_label
 from orchard.report.findings import Findings
+from orchard.report.purity import NOT_DETECTED
+from orchard.report.seeding import UNRELATED, Seeding, find_seeding
 from orchard.report.view import MOST_SAMPLES
-
-ROWS_PER_PANEL = 50
-THINNEST = 0.1  # points; a thinner segment would be hidden by its rim
+from orchard.report.wording import first_few, support_text
 
 
-def draw_composition(findings: Findings) -> Drawing:
-    view, samples = findings.view, findings.trees.samples
-    labels = [sample_label(name) for name in samples[:MOST_SAMPLES]]
-    n_panels = math.ceil(len(labels) / ROWS_PER_PANEL)
-    n_rows = math.ceil(len(labels) / n_panels)
-    pitch, size = (18.0, FONT_SIZE) if n_rows <= 15 else (11.0, SMALL)
-    indent = max(text_width(label, size) for label in labels) + 5
-    length = 340.0 if n_panels == 1 else 190.0
-    lefts = [indent + panel * (indent + length + 16) for panel in range(n_panels)]
-    corners = [(lefts[row // n_rows], row % n_rows * pitch) for row in range(len(labels))]
+def pooled_prevalence(findings: Findings, groups: list[list[int]], of_cancer_cells: bool) -> Floats:
+    """Places x groups: the mean over each group of samples. Among cancer cells, a group without any is all 0."""
+    prevalence, purity = findings.view.prevalence, findings.purity
+    weight: Floats = np.ones(len(purity.used))
+    if of_cancer_cells:
+        weight = np.where(purity.detected & (purity.fitted > 0), weight, 0)
+        prevalence = np.minimum(prevalence / np.maximum(purity.fitted, 1e-12), 1)
+    return np.column_stack([prevalence[:, at] @ weight[at] / max(weight[at].sum(), 1) for at in groups])
 
-    order = preorder(view.parents)[1:].tolist()
-    other = view.shares[0] - findings.own_share[0]
-    layers = [(view.shares[place], view.colours[place], view.clones[place]) for place in order]
-    drawing = Drawing("Composition of each sample", lefts[-1] + length + 8)
-    filled, numbers = np.zeros(len(labels)), []
-    for shares, colour, clone in [*layers, (other, OTHER, None), (findings.own_share[0], NORMAL, 0)]:
-        widths, boxes, ink = shares[: len(labels)] * length, [], ink_on(colour)
-        for (left, top), start, width in zip(corners, filled.tolist(), widths.tolist(), strict=True):
-            if width >= THINNEST:
-                boxes.append(box(left + start, top, width, pitch - 2))
-            if clone and width > text_width(str(clone), SMALL) + 4:
-                middle = left + start + width / 2, top + pitch / 2 - 1
-                numbers.append(Text(*middle, str(clone), "middle", size - 1, ink, clone))
-        if boxes:
-            drawing.add(Areas(boxes, colour, clone, rim=0.3))
-        filled += widths
-    drawing.add(*numbers)
-    for (left, top), label in zip(corners, labels, strict=True):
-        drawing.add(Text(left - 5, top + pitch / 2 - 1, label, "end", size))
-    for left in lefts:
-        scale = Scale(0, 100, left, left + length)
-        add_x_axis(drawing, scale, scale.ticks(), n_rows * pitch + 1, "Own share (% of all cells)")
-    add_legend(drawing, view, other=bool(other.max() * length >= THINNEST))
+
+def add_shares(
+    drawing: Drawing, findings: Findings, groups: dict[str, list[int]], remarks: list[str], of_cancer_cells: bool
+) -> None:
+    view, columns = findings.view, list(groups.values())[:MOST_SAMPLES]
+    shares = own_shares(view.parents, pooled_prevalence(findings, columns, of_cancer_cells))
+    normal = np.array([0 if of_cancer_cells else findings.own_share[0, at].mean() for at in columns])
+    other = np.maximum(shares[0] - normal, 0)
+    layers = [Layer(shares[place], view.colours[place], view.clones[place]) for place in preorder(view.parents)[1:]]
+    layers += [Layer(other, OTHER), Layer(normal, NORMAL, 0)]
+    labels = [sample_label(name) for name in groups][:MOST_SAMPLES]
+    title = f"Own share (% of {'cancer' if of_cancer_cells else 'all'} cells)"
+    add_bars(drawing, labels, layers, title, remarks[:MOST_SAMPLES])
+    add_legend(drawing, view, normal=not of_cancer_cells, other=bool(other.max() > 5e-4))
     note_hidden_clones(drawing, view, "The others count with their nearest shown ancestor.")
+
+
+def draw_composition(findings: Findings, of_cancer_cells: bool) -> Drawing:
+    drawing, purity, samples = Drawing("Composition of each sample"), findings.purity, findings.trees.samples
+    remarks = [
+        (f"purity {100 * value:.3g}%" if of_cancer_cells else "") if detected else NOT_DETECTED
+        for value, detected in zip(purity.used.tolist(), purity.detected, strict=True)
+    ]
+    add_shares(drawing, findings, {name: [column] for column, name in enumerate(samples)}, remarks, of_cancer_cells)
     note_hidden_samples(drawing, len(samples))
     return drawing
+
+
+def draw_sites(findings: Findings) -> Drawing:
+    sites, title = findings.sites, "Composition of each site"
+    if not sites.are_given:
+        return placeholder(title, "No sample has a site; give them in the site column of the samplesheet.")
+    remark_of = {site.site: seeding_remark(site) for site in find_seeding(findings)}
+    remark_of |= dict.fromkeys(sites.primary, "primary (assumed)" if sites.is_assumed else "primary")
+    drawing = Drawing(title)
+    add_shares(drawing, findings, sites.columns, [remark_of.get(name, "") for name in sites.columns], True)
+    drawing.add_note("A site with several samples shows their mean. Support is in brackets.", MUTED)
+    if len(sites.columns) > MOST_SAMPLES:
+        drawing.add_note(f"Shows the first {MOST_SAMPLES} of {len(sites.columns):,} sites.", MUTED)
+    return drawing
+
+
+def seeding_remark(site: Seeding) -> str:
+    if not site.clones:
+        return "shares no clone with the primary" if site.pattern == UNRELATED else site.pattern
+    pairs = zip(site.clones, site.supports, strict=True)
+    clones = [f"{clone}" if support is None else f"{clone} ({support_text(support)})" for clone, support in pairs]
+    return f"seeded by {first_few(clones, 3)}"

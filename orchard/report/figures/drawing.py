@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orchard.model.arrays import Floats
 from orchard.report.colours import INK
@@ -64,6 +65,8 @@ class Text:
 
     @property
     def printable(self) -> str:
+        if self.text.isprintable():
+            return self.text
         return "".join(character if character.isprintable() else " " for character in self.text)
 
     @property
@@ -72,7 +75,19 @@ class Text:
         return (self.x + drop, self.y) if self.upright else (self.x, self.y + drop)
 
 
-Shape = Areas | Lines | Dots | Text
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """A grid of colours that is stretched over a box, where a shape for each cell would be too many."""
+
+    left: float
+    top: float
+    width: float
+    height: float
+    pixels: NDArray[np.uint8]  # rows x columns x RGB
+    clone: int | None = None
+
+
+Shape = Areas | Lines | Dots | Text | Raster
 
 
 @dataclass(eq=False)

@@ -1,10 +1,13 @@
 """The fish plot: each clone's prevalence as a band inside its parent's, through samples in order."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.topology import children_of, own_shares, preorder
 from orchard.report.colours import MUTED, NORMAL, WHITE, ink_on
+from orchard.report.figures.composition import pooled_prevalence
 from orchard.report.figures.drawing import SMALL, Areas, Drawing, Lines, Text, box
 from orchard.report.figures.font import text_width
 from orchard.report.figures.layout import depths
@@ -16,27 +19,37 @@ from orchard.report.figures.parts import (
     note_hidden_clones,
     note_hidden_samples,
     sample_label,
+    spread,
 )
 from orchard.report.findings import Findings
+from orchard.report.purity import NOT_DETECTED
+from orchard.report.timeline import TimePoint
 from orchard.report.view import MOST_SAMPLES, View
+from orchard.report.wording import counted
 
 HEIGHT = 190.0
 LEAD_IN_STEPS = 40
 
 
-def draw_fish(findings: Findings) -> Drawing:
-    view, timeline = findings.view, findings.timeline[:MOST_SAMPLES]
-    labels = [sample_label(findings.trees.samples[column]) for column in timeline]
+def draw_fish(findings: Findings, of_cancer_cells: bool) -> Drawing:
+    view, points = findings.view, findings.timeline[:MOST_SAMPLES]
     drawing, scale = Drawing("Fish plot"), Scale(0, 100, HEIGHT, 0)
-    left = add_y_axis(drawing, scale, scale.ticks(), "Share of all cells (%)") + 3
-    pitch = max(8.5, min(130, 420 / len(timeline)))
-    lead_in, tail = 220 if len(timeline) == 1 else max(50, pitch * 0.8), 14
-    xs = left + lead_in + pitch * np.arange(len(timeline))
+    left = add_y_axis(drawing, scale, scale.ticks(), f"Share of {'cancer' if of_cancer_cells else 'all'} cells (%)") + 3
+    pitch = max(8.5, min(130, 420 / len(points)))
+    lead_in, tail = 220 if len(points) == 1 else max(50, pitch * 0.8), 14
+    steps, is_timed = np.arange(len(points), dtype=np.float64), points[0].time is not None
+    if is_timed and len(points) > 1:
+        times = np.array([point.time for point in points])
+        steps = (times - times[0]) / np.ptp(times) * max(steps[-1], 320 / pitch)
+    xs = left + lead_in + pitch * steps
     drawing.width = xs[-1] + tail
 
-    x, prevalence = curves(view.parents, view.prevalence[:, timeline], left, xs, drawing.width)
+    measured = pooled_prevalence(findings, [point.columns for point in points], of_cancer_cells)
+    measured[0] = 1
+    x, prevalence = curves(view.parents, measured, left, xs, drawing.width)
     top = band_tops(view.parents, prevalence)
-    drawing.add(Areas([box(left, 0, drawing.width - left, HEIGHT)], NORMAL, 0))
+    if not of_cancer_cells:
+        drawing.add(Areas([box(left, 0, drawing.width - left, HEIGHT)], NORMAL, 0))
     for place in preorder(view.parents)[1:].tolist():
         upper, lower = (np.column_stack([x, y * HEIGHT]) for y in (top[place], top[place] + prevalence[place]))
         outlines = [np.vstack([upper[run], lower[run][::-1]]) for run in runs(prevalence[place] * HEIGHT > 0.05)]
@@ -46,22 +59,55 @@ def draw_fish(findings: Findings) -> Drawing:
     if guides:
         drawing.add(Lines([[(x, 0), (x, HEIGHT)] for x in guides], WHITE, 0.5, dashed=True))
     add_numbers(drawing, findings.view, x, top, prevalence, guides)
-
-    drawing.add(Lines([[(x, HEIGHT), (x, HEIGHT + TICK)] for x in xs.tolist()]))
-    widest = max(text_width(label, SMALL) for label in labels)
-    for x_sample, label in zip(xs.tolist(), labels, strict=True):
-        if widest + 3 < pitch:
-            drawing.add(Text(x_sample, HEIGHT + 10, label, "middle", SMALL))
-            drawing.width, drawing.height = max(drawing.width, x_sample + widest / 2), HEIGHT + 16
-        else:
-            drawing.add(Text(x_sample, HEIGHT + 5, label, "end", SMALL, upright=True))
-            drawing.height = HEIGHT + 6 + widest
-    add_legend(drawing, view)
-    if len(timeline) > 1 and not findings.options.sample_order:
-        drawing.add_note("Samples are in the order of the input, which need not be an order in time.", MUTED)
+    add_labels(drawing, xs.tolist(), [point_label(findings, point) for point in points], left)
+    add_legend(drawing, view, normal=not of_cancer_cells)
+    for note in timeline_notes(findings):
+        drawing.add_note(note, MUTED)
     note_hidden_clones(drawing, view, "The others have the colour of their nearest shown ancestor, or of normal cells.")
     note_hidden_samples(drawing, len(findings.timeline))
     return drawing
+
+
+def point_label(findings: Findings, point: TimePoint) -> list[str]:
+    """The lines under a time point."""
+    lines = [sample_label(point.label)] if point.label else []
+    names = ", ".join(findings.trees.samples[column] for column in point.columns)
+    is_long = len(point.columns) > 1 and len(names) > 20
+    lines.append(f"{len(point.columns)} samples" if is_long else sample_label(names))
+    return lines if findings.purity.detected[point.columns].any() else [*lines, NOT_DETECTED]
+
+
+def add_labels(drawing: Drawing, xs: list[float], labels: list[list[str]], left: float) -> None:
+    """Level if they fit; otherwise upright, and moved apart where time points are close."""
+    widths = np.array([max(text_width(line, SMALL) for line in lines) for lines in labels])
+    if (np.diff(xs) > (widths[1:] + widths[:-1]) / 2 + 3).all() and xs[0] > widths[0] / 2:
+        drawing.add(Lines([[(x, HEIGHT), (x, HEIGHT + TICK)] for x in xs]))
+        for x, lines in zip(xs, labels, strict=True):
+            drawing.add(*(Text(x, HEIGHT + 10 + 9 * row, line, "middle", SMALL) for row, line in enumerate(lines)))
+        drawing.width, drawing.height = (
+            max(drawing.width, xs[-1] + widths[-1] / 2),
+            HEIGHT + 7 + 9 * max(map(len, labels)),
+        )
+        return
+    for x, moved, lines in zip(xs, spread(xs, 8.4, left, drawing.width), labels, strict=True):
+        label = ": ".join(lines)
+        drawing.add(Lines([[(x, HEIGHT), (x, HEIGHT + TICK), (moved, HEIGHT + 8)]]))
+        drawing.add(Text(moved, HEIGHT + 10, label, "end", SMALL, upright=True))
+        drawing.height = max(drawing.height, HEIGHT + 11 + text_width(label, SMALL))
+
+
+def timeline_notes(findings: Findings) -> Iterator[str]:
+    points, is_ordered = findings.timeline, bool(findings.options.sample_order)
+    if points[0].time is None:
+        if len(points) > 1 and not is_ordered:
+            yield "Samples are in the order of the input, which need not be an order in time."
+        return
+    if len(points) > 1:
+        yield "From the first sample on, time is drawn to scale."
+    if any(len(point.columns) > 1 for point in points):
+        yield "A time point with several samples shows their mean."
+    if not is_ordered and (n_left := findings.reads.n_samples - sum(len(point.columns) for point in points)):
+        yield f"Leaves out {counted(n_left, 'sample')} without a time."
 
 
 def ease(progress: Floats) -> Floats:

@@ -1,10 +1,13 @@
 """Pieces that several figures share: axes, the clone legend and the notes on what is left out."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from orchard.report.colours import MUTED, NORMAL, OTHER, ink_on
-from orchard.report.figures.drawing import SMALL, Areas, Drawing, Lines, Text, box
+from orchard.report.figures.drawing import FONT_SIZE, SMALL, Areas, Drawing, Lines, Text, box
 from orchard.report.figures.font import text_width
 from orchard.report.view import MOST_SAMPLES, View
 from orchard.report.wording import shorten
@@ -56,18 +59,33 @@ def add_legend(drawing: Drawing, view: View, normal: bool = True, other: bool = 
     entries: list[tuple[str, str, int | None]] = [
         (str(clone), colour, clone) for clone, colour in zip(view.clones[1:], view.colours[1:], strict=True)
     ]
-    least = max(text_width(label, SMALL) for label, _, _ in entries) + 8
     entries += [("other clones", OTHER, None)] * other + [("normal cells", NORMAL, 0)] * normal
-    x, y = 28.0, drawing.height + 6
-    drawing.add(Text(0, y + 5.5, "Clone"))
+    add_swatches(drawing, "Clone", entries, text_width(str(view.clones[-1]), SMALL) + 8)
+
+
+def add_swatches(drawing: Drawing, title: str, entries: Sequence[tuple[str, str, int | None]], least: float) -> None:
+    """Each entry is a label, its colour and its clone. `least` is the width of the narrowest swatch."""
+    x = left = text_width(title, FONT_SIZE) + 5
+    y = drawing.height + 6
+    drawing.add(Text(0, y + 5.5, title))
     for label, colour, clone in entries:
         width = max(least, text_width(label, SMALL) + 8)
         if x + width > drawing.width:
-            x, y = 28.0, y + 13
+            x, y = left, y + 13
         drawing.add(Areas([box(x, y, width, 11)], colour, clone))
         drawing.add(Text(x + width / 2, y + 5.5, label, "middle", SMALL, ink_on(colour), clone))
         x += width + 2
     drawing.height = y + 13
+
+
+def spread(positions: Sequence[float], gap: float, low: float, high: float) -> list[float]:
+    """Rising positions, moved until they are `gap` apart. They stay from `low` to `high` if there is room."""
+    steps = gap * np.arange(len(positions))
+    slack = np.array(positions) - steps
+    # Pushing both ways and taking the mean keeps a crowd centred on its place.
+    slack = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    result: list[float] = (np.maximum(np.minimum(slack, high - steps[-1]), low) + steps).tolist()
+    return result
 
 
 def sample_label(name: str) -> str:

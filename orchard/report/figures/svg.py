@@ -1,9 +1,13 @@
 """SVG with real text. A shape that belongs to a clone carries its number, for the page's script."""
 
+import io
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from orchard.report.figures.drawing import DASHES, MARGIN, Areas, Dots, Drawing, Lines, Shape
+from PIL import Image
+
+from orchard.report.figures.drawing import DASHES, MARGIN, Areas, Dots, Drawing, Lines, Raster, Shape
 
 # None of these is wider than the font that the layout was measured with.
 FONTS = "Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', sans-serif"
@@ -14,7 +18,8 @@ def encode_svg(drawing: Drawing) -> str:
     corner = f"{-MARGIN:g}"
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height}pt" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
+            f'width="{width}pt" height="{height}pt" '
             f'viewBox="{corner} {corner} {width} {height}" font-family="{FONTS}" stroke-linejoin="round" '
             f'role="img" aria-label="{escape(drawing.title)}">',
             f'<rect x="{corner}" y="{corner}" width="{width}" height="{height}" fill="#fff"/>',
@@ -29,7 +34,16 @@ def element(shape: Shape) -> str:
         dashes = f' stroke-dasharray="{DASHES[0]:g} {DASHES[1]:g}"' if shape.dashed else ""
         steps = "".join(map(path_steps, shape.paths))
         return f'<path d="{steps}" fill="none" stroke="{shape.colour}" stroke-width="{shape.width:g}"{dashes}/>'
-    common = f'fill="{shape.colour}"' + ("" if shape.clone is None else f' data-clone="{shape.clone}"')
+    owner = "" if shape.clone is None else f' data-clone="{shape.clone}"'
+    if isinstance(shape, Raster):
+        png = io.BytesIO()
+        Image.fromarray(shape.pixels).save(png, "PNG")
+        return (
+            f'<image x="{shape.left:.1f}" y="{shape.top:.1f}" width="{shape.width:.1f}" height="{shape.height:.1f}" '
+            f'preserveAspectRatio="none" image-rendering="optimizeSpeed" style="image-rendering:pixelated"{owner} '
+            f'xlink:href="data:image/png;base64,{b64encode(png.getvalue()).decode()}"/>'
+        )
+    common = f'fill="{shape.colour}"{owner}'
     if isinstance(shape, Areas):
         steps = "".join(f"{path_steps(outline.tolist())}Z" for outline in shape.outlines)
         return f'<path d="{steps}" {common} stroke="#fff" stroke-width="{shape.rim:g}"/>'

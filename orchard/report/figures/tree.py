@@ -1,4 +1,4 @@
-"""The clone tree and the consensus tree, root at the top."""
+"""Trees with the root at the top and edges of one length: the consensus, and any too large for a phylogram."""
 
 import math
 from typing import NamedTuple
@@ -26,7 +26,7 @@ class Edge(NamedTuple):
     doubtful: bool = False
 
 
-def draw_tree(findings: Findings) -> Drawing:
+def draw_large_tree(findings: Findings) -> Drawing:
     view, edges = findings.view, []
     depth = depths(findings.parents)
     for clone, above in zip(view.clones[1:], view.parents.tolist(), strict=True):
@@ -122,8 +122,10 @@ def key_columns(findings: Findings) -> list[tuple[list[str], Anchor]]:
     else:
         rows = findings.reads.rows(findings.trees.clusters[clone - 1][0] for clone in clones).tolist()
         table.append((["Mutation", *(shorten(findings.names[row], 26) for row in rows)], "start"))
-    genes = [first_few(findings.genes.get(clone, []), KEY_GENES) for clone in clones]
-    return [*table, (["Genes", *genes], "start")] if any(genes) else table
+    # The gene of a node's only mutation names it, driver or not.
+    title, names = ("Drivers", findings.drivers) if max(findings.sizes) > 1 else ("Genes", findings.genes)
+    genes = [first_few(names.get(clone, []), KEY_GENES) for clone in clones]
+    return [*table, ([title, *genes], "start")] if any(genes) else table
 
 
 def add_key(drawing: Drawing, findings: Findings) -> None:

@@ -7,6 +7,7 @@ process ORCHARD_REPORT {
 
     input:
     tuple val(meta), path(ssm, stageAs: 'input/*'), path(result, stageAs: 'input/*'), path(excluded, stageAs: 'input/*')
+    tuple val(meta2), path(fasta, stageAs: 'reference/*'), path(fasta_indexes, stageAs: 'reference/*')
 
     output:
     tuple val(meta), path("${prefix}/report.html"), emit: html
@@ -14,7 +15,8 @@ process ORCHARD_REPORT {
     tuple val(meta), path("${prefix}/orchard_mqc.json"), emit: multiqc
     tuple val(meta), path("${prefix}/*.nwk"), emit: newick
     tuple val(meta), path("${prefix}/tables/*.tsv"), emit: tables
-    tuple val(meta), path("${prefix}/figures/*"), emit: figures
+    tuple val(meta), path("${prefix}/figures/*"), emit: figures, optional: true
+    tuple val(meta), path("${prefix}/exports/*"), emit: exports
     tuple val("${task.process}"), val('orchard'), eval('orchard --version'), topic: versions, emit: versions_orchard
 
     when:
@@ -28,6 +30,8 @@ process ORCHARD_REPORT {
         ${ssm} \\
         ${result} \\
         ${excluded ? "--excluded ${excluded}" : ''} \\
+        ${fasta ? "--reference ${fasta}" : ''} \\
+        --num-cpu-cores ${task.cpus} \\
         --patient '${meta.id}' \\
         --outdir '${prefix}' \\
         ${args}
@@ -36,8 +40,8 @@ process ORCHARD_REPORT {
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
     """
-    mkdir -p '${prefix}'/{tables,figures}
+    mkdir -p '${prefix}'/{tables,figures,exports}
     touch '${prefix}'/{report.html,summary.json,orchard_mqc.json,tree.nwk,consensus.nwk}
-    touch '${prefix}'/tables/clones.tsv '${prefix}'/figures/tree.png
+    touch '${prefix}'/tables/clones.tsv '${prefix}'/figures/tree.png '${prefix}'/exports/clonevol.tsv
     """
 }

@@ -34,6 +34,20 @@ input:
         pattern: '*.excluded.tsv'
         ontologies:
           - edam: http://edamontology.org/format_3475
+  - - meta2:
+        type: map
+        description: The reference genome
+    - fasta:
+        type: file
+        description: The genome, for the 96-class spectra, or `[]`
+        pattern: '*.{fa,fasta}{,.gz}'
+        ontologies:
+          - edam: http://edamontology.org/format_1929
+    - fasta_indexes:
+        type: file
+        description: Its indexes, or `[]`
+        pattern: '*.{fai,gzi}'
+        ontologies: []
 output:
   html:
     - - meta:
@@ -95,6 +109,15 @@ output:
           pattern: '*/figures/*'
           ontologies:
             - edam: http://edamontology.org/format_3603
+  exports:
+    - - meta:
+          type: map
+          description: The patient, as in `[ id:'patient1' ]`
+      - ${prefix}/exports/*:
+          type: file
+          description: Inputs for clonevol, REVOLVER, MACHINA and Metient
+          pattern: '*/exports/*'
+          ontologies: []
   versions_orchard:
     - - ${task.process}:
           type: string

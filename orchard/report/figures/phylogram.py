@@ -1,0 +1,136 @@
+"""The clone tree with the root at the left, and each branch as long as it has mutations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from orchard.model.topology import children_of, preorder
+from orchard.model.trees import WELL_SUPPORTED
+from orchard.report.colours import INK, LOSS, MUTED, OTHER, ink_on
+from orchard.report.figures.drawing import FONT_SIZE, SMALL, Dots, Drawing, Lines, Text
+from orchard.report.figures.font import text_width
+from orchard.report.figures.layout import MOST_LEVELS, depths
+from orchard.report.figures.parts import Scale
+from orchard.report.figures.tree import draw_large_tree
+from orchard.report.findings import Findings
+from orchard.report.wording import counted, shorten, support_text
+
+LONGEST_PATH = 300.0  # of the branches from the root to a leaf, in points
+RADIUS, STUB, LINE, GAP = 7.0, 4.0, 9.5, 3.0
+NUMBERS = 12.0  # the height that a branch's numbers take above it, and again below
+MOST_DRIVERS, MOST_LOST = 12, 6  # named on one branch
+
+
+@dataclass(eq=False)
+class Branch:
+    """A clone and the branch above it. `above` and `below` are how far it reaches from its line, with its subtree."""
+
+    length: float = 0  # to scale
+    span: float = 0  # with room for its numbers
+    lines: tuple[tuple[str, str], ...] = ()  # of names, each with its colour
+    above: float = RADIUS
+    below: float = NUMBERS + 4
+    drop: float = 0  # from its parent's line to its own
+
+
+def draw_tree(findings: Findings) -> Drawing:
+    sizes, view = findings.sizes, findings.view
+    if view.n_hidden or max(sizes) == 1 or max(depths(view.parents)) > MOST_LEVELS:
+        return draw_large_tree(findings)
+    parent_of, order = [0, *view.parents.tolist()], preorder(view.parents).tolist()
+    carried = [0] * len(order)
+    for clone in order[1:]:
+        carried[clone] = carried[parent_of[clone]] + sizes[clone]
+    unit = LONGEST_PATH / max(carried)
+    branches = [Branch(), *(branch_of(findings, clone, unit) for clone in range(1, len(order)))]
+    children = children_of(view.parents)
+    for clone in reversed(order):
+        stack(branches[clone], [branches[child] for child in children[clone]])
+
+    drawing, at = Drawing("Clone tree"), {0: (text_width("normal", SMALL) / 2, branches[0].above)}
+    for clone in order[1:]:
+        (x, y), branch = at[parent_of[clone]], branches[clone]
+        start, level = x + RADIUS + STUB, y + branch.drop
+        at[clone] = start + branch.span + RADIUS, level
+        drawing.add(Lines([[(x, y), (start, y), (start, level)], [(start + branch.length, level), at[clone]]], OTHER))
+        add_branch(drawing, findings, clone, branch, start, level)
+    for clone, (x, y) in at.items():
+        colour = view.colours[clone]
+        drawing.add(
+            Dots([(x, y)], RADIUS, colour, clone), Text(x, y, str(clone), "middle", SMALL, ink_on(colour), clone)
+        )
+        drawing.width = max(drawing.width, x + RADIUS)
+    drawing.add(Text(at[0][0] - 2, at[0][1] + RADIUS + 6, "normal", "middle", SMALL, MUTED))
+    drawing.height = branches[0].above + branches[0].below
+    add_scale_bar(drawing, unit)
+    drawing.add_note(caption(findings), MUTED)
+    return drawing
+
+
+def branch_of(findings: Findings, clone: int, unit: float) -> Branch:
+    size = findings.sizes[clone]
+    span = max(size * unit, text_width(f"{size:,}", SMALL) + 4, text_width("1.00", SMALL) + 4)
+    gained = [findings.label(row) for row in findings.named_rows if findings.clone_of[row] == clone]
+    lost = [f"lost {findings.label(row)}" for row in findings.named_rows if findings.lost_in[row] == clone]
+    n_unnamed = int(np.count_nonzero(findings.lost_in == clone)) - len(lost[:MOST_LOST])
+    gained[MOST_DRIVERS:] = [f"{len(gained) - MOST_DRIVERS:,} more"] * (len(gained) > MOST_DRIVERS)
+    lost[MOST_LOST:] = [f"{n_unnamed:,}{' more' * bool(lost)} lost"] * bool(n_unnamed)
+    lines = (*((line, INK) for line in wrap(gained, span)), *((line, LOSS) for line in wrap(lost, span)))
+    return Branch(size * unit, span, lines, NUMBERS + LINE * len(lines), NUMBERS)
+
+
+def wrap(names: list[str], width: float) -> list[str]:
+    lines: list[str] = []
+    for name in (shorten(name, 32) for name in names):
+        if lines and text_width(f"{lines[-1]}, {name}", FONT_SIZE) < width - 3:
+            lines[-1] += f", {name}"
+        else:
+            lines.append(name)
+    return lines
+
+
+def stack(branch: Branch, children: list[Branch]) -> None:
+    """Give each child's subtree a band of its own: around the parent's line, or below it if its names reach past it."""
+    if not children:
+        return
+    edge = 0.0
+    for child in children:
+        child.drop, edge = edge + child.above, edge + child.above + child.below + GAP
+    first, last = children[0], children[-1]
+    overhangs = any(text_width(line, FONT_SIZE) + 3 > branch.span + 2 * RADIUS + STUB for line, _ in branch.lines)
+    shift = 0.0 if overhangs else (first.drop + last.drop) / 2
+    for child in children:
+        child.drop -= shift
+    branch.above, branch.below = max(branch.above, first.above - first.drop), max(branch.below, last.drop + last.below)
+
+
+def add_branch(drawing: Drawing, findings: Findings, clone: int, branch: Branch, x: float, y: float) -> None:
+    support, middle = findings.edge_support[clone], x + branch.span / 2
+    is_doubtful = support is not None and support < WELL_SUPPORTED
+    drawing.add(Lines([[(x, y), (x + branch.length, y)]], findings.view.colours[clone], 2.6, is_doubtful))
+    drawing.add(Text(middle, y - 6.5, f"{findings.sizes[clone]:,}", "middle", SMALL, INK, clone))
+    if support is not None:
+        drawing.add(Text(middle, y + 6.5, support_text(support), "middle", SMALL, MUTED, clone))
+    for row, (line, colour) in enumerate(reversed(branch.lines)):
+        width = text_width(line, FONT_SIZE)
+        fits, level = width < branch.span - 3, y - NUMBERS - LINE * (row + 0.45)
+        drawing.add(
+            Text(middle if fits else x + 2, level, line, "middle" if fits else "start", FONT_SIZE, colour, clone)
+        )
+        drawing.width = max(drawing.width, x + 2 + width)
+
+
+def add_scale_bar(drawing: Drawing, unit: float) -> None:
+    length, _ = Scale(0, LONGEST_PATH / unit, 0, LONGEST_PATH).ticks(least_step=1)[1]
+    y, label = drawing.height + 8, counted(round(length / unit), "mutation")
+    drawing.add(Lines([[(0, y), (length, y)]], INK, 1.5), Text(length + 4, y, label, size=SMALL))
+    drawing.width, drawing.height = max(drawing.width, length + 4 + text_width(label, SMALL)), y + 5
+
+
+def caption(findings: Findings) -> str:
+    sentences = ["A thick branch is as long as it has mutations; their number is above it."]
+    if findings.trees.support:
+        sentences.append(f"Its support is below it, and it is dashed under {WELL_SUPPORTED}.")
+    if findings.lost_in.any():
+        sentences.append("In red are the mutations of ancestors that the clone lost.")
+    return " ".join(sentences)

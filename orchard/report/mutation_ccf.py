@@ -1,0 +1,48 @@
+"""Each mutation's own cancer cell fraction, from its reads and not from its clone's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from orchard.model.arrays import Floats, Ints
+from orchard.report.findings import Z_95, Findings
+
+
+class OwnFractions(NamedTuple):
+    """Each is mutations x samples, and NaN without counted reads or cancer cells. Chance can take them above 1."""
+
+    vaf: Floats
+    ccf: Floats
+    low: Floats
+    high: Floats
+
+
+def own_fractions(findings: Findings, rows: Ints) -> OwnFractions:
+    """The interval is Wilson's, at the depth that a binomial count would need to vary as much."""
+    reads, observation = findings.reads, findings.trees.observation
+    depth = np.where(findings.counted[rows], reads.total[rows], np.nan)
+    vaf = reads.variant[rows] / depth
+    weight = Z_95**2 / (depth / observation.dispersion(depth) if observation else depth)
+    centre = (vaf + weight / 2) / (1 + weight)
+    reach = np.sqrt(weight * vaf * (1 - vaf) + weight**2 / 4) / (1 + weight)
+    omega, error = carrier_omega(findings, rows), findings.error_rate
+    clonal_vaf = np.where(omega > 0, omega, np.nan) * findings.purity.divisor * (1 - error)
+    ccf, low, high = (np.maximum(value - error, 0) / clonal_vaf for value in (vaf, centre - reach, centre + reach))
+    return OwnFractions(vaf, ccf, low, high)
+
+
+def carrier_omega(findings: Findings, rows: Ints) -> Floats:
+    """The expected VAF over the share of cells that carry the mutation.
+
+    The fitted omega is a mean over the clone's cells, those that lost the mutation included. Dividing by that would
+    hide a loss, and blow up the noise where it is complete. A cell that still has the mutation has a whole copy.
+    """
+    reads, omega = findings.reads, findings.omega[rows]
+    if findings.trees.histories is None:
+        return omega
+    is_lost = (findings.lost_in[rows] > 0)[:, None]
+    if reads.copies is None:
+        return np.where(is_lost, np.maximum(omega, reads.omega[rows]), omega)
+    per_cell = reads.copies.take(rows).per_cell(findings.purity.used)
+    least = np.where(is_lost, findings.multiplicity[rows, None], 1) / np.maximum(per_cell, findings.purity.used + 1e-9)
+    return np.maximum(omega, least)

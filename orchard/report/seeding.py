@@ -1,0 +1,105 @@
+"""Which clones of the primary tumour each other site descends from.
+
+A clone seeded a site if it is in the primary, and the site has cells whose last ancestor in the primary it is. That
+does not say by which route they came: one metastasis may have seeded another.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from orchard.model.arrays import Bools, Floats, Ints
+from orchard.report.clonality import with_ancestors
+from orchard.report.findings import Z_95, Findings
+from orchard.report.purity import NOT_DETECTED
+
+CLEAR = 3.0  # standard errors; many clones and samples are tested, so two would find cells that are not there
+LEAST_CCF = 0.01
+LEAST_PART = 0.1  # of a clone's CCF: a smaller remainder may come from a slight error in copy number
+RIVAL_SUPPORT = 0.1  # another clone is listed as a possible seed from this support
+UNRELATED = "unrelated"
+
+
+@dataclass(frozen=True, eq=False)
+class Seeding:
+    site: str
+    pattern: str  # monoclonal, polyclonal, UNRELATED or NOT_DETECTED
+    pattern_support: float | None
+    clones: list[int]
+    shares: list[float]  # of the site's cancer cells that descend from each
+    supports: list[float | None]
+    rivals: dict[int, float]  # other clones that some replicates choose, with their support
+
+
+def standard_errors(findings: Findings) -> Floats:
+    """Of the CCFs, from the wider side of each interval, since the other may be cut off at 0 or 1."""
+    low, high = findings.ccf_range
+    reach: Floats = np.nan_to_num(np.maximum(high - findings.ccf, findings.ccf - low))
+    return reach / Z_95
+
+
+def remainders(parents: Ints, ccf: Floats, error: Floats, among: Bools) -> tuple[Floats, Bools]:
+    """Each clone's CCF less those of its children `among` a set of clones, and whether that is clearly above 0."""
+    rest, variance, children = ccf.copy(), error**2, np.flatnonzero(among[1:]) + 1
+    np.subtract.at(rest, parents[children - 1], ccf[children])
+    np.add.at(variance, parents[children - 1], error[children] ** 2)
+    rest[~among] = rest[0] = 0
+    return rest, rest > np.maximum(CLEAR * np.sqrt(variance), np.maximum(LEAST_PART * ccf, LEAST_CCF))
+
+
+def clones_in(columns: list[int], rest: Floats, is_clear: Bools) -> Bools:
+    """Those with a clear remainder in any of these samples or, if the reads are too thin for that, the largest."""
+    found: Bools = np.asarray(is_clear[:, columns].any(axis=1))
+    largest = rest[:, columns].max(axis=1)
+    found[largest.argmax()] |= largest.max() > 0.5
+    return found
+
+
+def seeds(
+    parents: Ints, ccf: Floats, error: Floats, primary: list[int], sites: list[list[int]]
+) -> tuple[Bools, Floats]:
+    """Sites x clones: which seeded each. And the remainders, by clone and sample."""
+    seen = (ccf > np.maximum(CLEAR * error, LEAST_CCF)) | (ccf > 0.5)
+    in_primary = with_ancestors(parents, np.asarray(seen[:, primary].any(axis=1)))
+    rest, is_clear = remainders(parents, ccf, error, in_primary)
+    return np.array([clones_in(columns, rest, is_clear) for columns in sites]), rest
+
+
+def find_seeding(findings: Findings) -> list[Seeding]:
+    """One for each site but the primary. Support redoes the rule on each replicate's tree, with the CCFs redrawn."""
+    sites, detected, support = findings.sites, findings.purity.detected, findings.trees.support
+    primary = [column for name in sites.primary for column in sites.columns[name]]
+    others = {name: columns for name, columns in sites.columns.items() if name not in sites.primary}
+    if not sites.are_given or not others or not detected[primary].any():
+        return []
+    ccf, error, groups = np.nan_to_num(findings.ccf), standard_errors(findings), list(others.values())
+    best, rest = seeds(findings.parents, ccf, error, primary, groups)
+    rng, trees = np.random.default_rng(0), support.drawn if support and support.drawn is not None else ()
+    drawn = np.array([seeds(tree, rng.normal(ccf, error).clip(0, 1), error, primary, groups)[0] for tree in trees])
+    result = []
+    for index, (name, columns) in enumerate(others.items()):
+        clones, with_cancer = np.flatnonzero(best[index]).tolist(), [at for at in columns if detected[at]]
+        if not with_cancer:
+            result.append(Seeding(name, NOT_DETECTED, None, [], [], [], {}))
+            continue
+        kind = min(len(clones), 2)
+        pattern, shares = (UNRELATED, "monoclonal", "polyclonal")[kind], rest[clones][:, with_cancer].mean(axis=1)
+        agreement, chances = None, {}
+        if len(drawn):
+            agreement = float((np.minimum(drawn[:, index].sum(axis=1), 2) == kind).mean())
+            chances = dict(enumerate(drawn[:, index].mean(axis=0).tolist()))
+        rivals = {clone: chance for clone, chance in chances.items() if chance >= RIVAL_SUPPORT and clone not in clones}
+        supports = [chances.get(clone) for clone in clones]
+        result.append(Seeding(name, pattern, agreement, clones, shares.clip(0, 1).tolist(), supports, rivals))
+    return result
+
+
+def clones_by_site(findings: Findings) -> dict[str, list[int]]:
+    """The clones that have cells of their own at each site."""
+    ccf, error = np.nan_to_num(findings.ccf), standard_errors(findings)
+    rest, is_clear = remainders(findings.parents, ccf, error, np.ones(len(ccf), np.bool_))
+    found = {name: clones_in(columns, rest, is_clear) for name, columns in findings.sites.columns.items()}
+    for name, columns in findings.sites.columns.items():
+        if not found[name].any() and rest[:, columns].max() > 0:
+            found[name][rest[:, columns].max(axis=1).argmax()] = True
+    return {name: np.flatnonzero(clones).tolist() for name, clones in found.items()}

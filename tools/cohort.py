@@ -1,0 +1,47 @@
+"""orchard cohort: tables and a page over the finished results of several patients."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orchard.formats.outputs import check_outputs, write_outputs
+from orchard.report.render import COHORT, COHORT_FILES, PAGE
+from orchard.report.wording import counted
+
+from .report import gene_files, listed_genes, split_names
+
+log = logging.getLogger("orchard")
+
+
+def cohort(
+    folders: Annotated[
+        list[Path],
+        typer.Argument(metavar="DIR...", readable=False, help="One patient's results, or a folder of such folders."),
+    ],
+    outdir: Annotated[Path, typer.Option(metavar="DIR", readable=False, help="The folder to write cohort/ in.")],
+    genes: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="GENE,...|FILE",
+            help="The driver genes, or a file that lists them. May be repeated. [default: as in the patients' reports]",
+        ),
+    ] = None,
+) -> None:
+    """Write the tables and the page of a cohort, from finished results."""
+    from orchard.cohort_files import find_members  # and with it pandas
+
+    members = find_members(folders)
+    pages = [member.folder / PAGE for member in members if not member.error]
+    check_outputs([outdir / name for name in COHORT_FILES], [*pages, *gene_files(genes)])
+    write_cohort(members, outdir, split_names(listed_genes(genes), ()))
+
+
+def write_cohort(members: Sequence[tuple[str, Path, str]], outdir: Path, genes: Sequence[str]) -> None:
+    """Each member is a patient's name, folder and, if the run failed, error."""
+    from orchard.cohort_files import Member, cohort_outputs
+
+    write_outputs(cohort_outputs([Member(*member) for member in members], outdir, genes))
+    log.info("a cohort of %s. Open %s", counted(len(members), "patient"), outdir / COHORT / PAGE)

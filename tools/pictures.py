@@ -1,0 +1,81 @@
+"""Makes the page and the figures beside other work. Importing matplotlib is most of their cost."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path
+
+from orchard.formats.outputs import Content
+from orchard.report import Findings
+from orchard.report.render import PAGE, figure_files
+from orchard.report_files import encoded_figures, picture_files
+
+from .workers import CAN_FORK, Worker
+
+Pictures = Callable[[Findings], dict[str, Content]]
+
+
+@contextmanager
+def pictures_ahead(formats: Sequence[str], cores: int) -> Iterator[Pictures]:
+    """Get ready now, on another core, to draw one report. Its files are waited for only as they are written."""
+    if cores == 1 or not CAN_FORK:
+        yield lambda findings: dict(picture_files(findings))
+        return
+    with Worker(draw_on_two_cores, True, partial(warm_up, formats)) as worker:
+        drawn = cache(worker.result)
+
+        def later(name: str) -> Iterator[bytes]:
+            content = drawn()[name]
+            yield content.encode(errors="replace") if isinstance(content, str) else content
+
+        def pictures(findings: Findings) -> dict[str, Content]:
+            worker.start(findings)
+            return {name: later(name) for name in (PAGE, *figure_files(formats))}
+
+        yield pictures
+
+
+def warm_up(formats: Sequence[str]) -> None:
+    """Load the libraries, fonts and template."""
+    from orchard.report.figures import encode
+    from orchard.report.figures.drawing import placeholder
+    from orchard.report.templates import template
+
+    template("page.html")
+    for kind in formats:
+        encode(placeholder("", "0"), kind)
+
+
+def draw_on_two_cores(findings: Findings) -> dict[str, str | bytes]:
+    from orchard.report.figures import draw_figures
+    from orchard.report.page import render_page
+
+    drawings, formats = draw_figures(findings), findings.options.figure_formats
+    slowest, others = [kind for kind in formats if kind == "png"], [kind for kind in formats if kind != "png"]
+    with Worker(partial(encoded_figures, drawings, slowest), bool(slowest)).start() as worker:
+        return {PAGE: render_page(findings, drawings), **encoded_figures(drawings, others), **worker.result()}
+
+
+@contextmanager
+def matplotlib_scratch(outdir: Path) -> Iterator[None]:
+    """Give matplotlib a cache folder for its first import: in a container only the output may be writable.
+
+    The figures use no system font, and without those the cache is quick to make.
+    """
+    try:
+        scratch = tempfile.TemporaryDirectory(prefix="orchard-")
+    except OSError:
+        nearest = next(folder for folder in (outdir.resolve(), *outdir.resolve().parents) if folder.exists())
+        scratch = tempfile.TemporaryDirectory(prefix=".orchard-", dir=nearest)
+    with scratch as folder:
+        settings = {"MPLCONFIGDIR": folder, "MPL_IGNORE_SYSTEM_FONTS": "1", "MPLBACKEND": "agg"}
+        before = {name: os.environ[name] for name in settings if name in os.environ}
+        os.environ.update(settings)
+        try:
+            yield
+        finally:
+            for name in settings:
+                del os.environ[name]
+            os.environ.update(before)
