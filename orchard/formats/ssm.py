@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -155,9 +155,9 @@ def format_ssm(reads: Reads) -> str:
     for start in range(0, reads.n_mutations, step):
         rows = slice(start, start + step)
         columns = [
-            *(map(quoted, cells[rows]) for cells in (reads.ids, reads.names or reads.ids)),
+            *(all_quoted(cells[rows]) for cells in (reads.ids, reads.names or reads.ids)),
             *(joined(values[rows]) for values in (reads.variant, reads.total, reads.omega)),
-            *(map(quoted, cells[rows]) for cells in labels.values()),
+            *(all_quoted(cells[rows]) for cells in labels.values()),
             *(joined(values[rows], short_number) for values in further.values()),
         ]
         blocks.append("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n")
@@ -179,11 +179,24 @@ def short_number(value: float) -> str:
     return "NA" if math.isnan(value) else str(value).removesuffix(".0")
 
 
-def joined(values: Floats | Ints, as_text: Callable[[float], str] = str) -> Iterator[str]:
+def joined(values: Floats | Ints, as_text: Callable[[float], str] = str) -> list[str]:
     """Each row as a list. Few values are distinct, and each is turned into text once."""
-    distinct = np.unique(values)
-    texts = np.array([*map(as_text, distinct.tolist())], dtype=object)
-    return map(",".join, texts[np.searchsorted(distinct, values)].tolist())
+    if values.dtype.kind == "i" and 0 <= values.min() <= values.max() < values.size // 10:
+        distinct, codes = np.arange(values.max() + 1), values
+    else:
+        distinct = np.unique(values)
+        codes = np.searchsorted(distinct, values)
+    # Texts of one width can be gathered without a Python object per cell; their padding is then deleted.
+    texts = [as_text(value) for value in distinct.tolist()]
+    inner, last = (np.array([text + end for text in texts], dtype=bytes) for end in ",\n")
+    cells = inner[codes]
+    cells[:, -1] = last[codes[:, -1]]
+    return cells.tobytes().translate(None, b"\0").decode().splitlines()
+
+
+def all_quoted(cells: Sequence[str]) -> Sequence[str]:
+    together = "".join(cells)
+    return cells if "#" not in together and quoted(together) is together else [*map(quoted, cells)]
 
 
 def quoted(cell: str) -> str:

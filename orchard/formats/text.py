@@ -38,10 +38,10 @@ def read_text(path: AnyPath) -> str:
     return tidy(decode(read_bytes(path), path))
 
 
-def read_lines(path: AnyPath) -> Iterator[str]:
+def read_lines(path: AnyPath, size: int = CHUNK_BYTES) -> Iterator[str]:
     """The pieces of `read_text(path).split("\\n")`, without holding the whole of a large file."""
     pending, lines_done = b"", 0
-    for chunk in chain(read_chunks(path), [b""]):
+    for chunk in chain(read_chunks(path, size), [b""]):
         if not pending and not lines_done and wide_encoding(chunk):
             yield from read_text(path).split("\n")
             return

@@ -15,7 +15,7 @@ import pysam
 from orchard.formats.text import AnyPath, read_lines
 from orchard.model.errors import InputError
 from orchard.preprocess.hts import first_bytes, quiet_htslib
-from orchard.preprocess.vcf_text import Header, mended_header, mended_lines, parse_header, sound_blocks
+from orchard.preprocess.vcf_text import BLOCK_BYTES, Header, mended_header, mended_lines, parse_header, sound_blocks
 
 VCF_START = re.compile(rb"##fileformat=VCF|#CHROM\W+POS\W+ID\W+REF\W+ALT\W+QUAL", re.IGNORECASE)
 HTSLIB_ERRORS = (OSError, ValueError, NotImplementedError)
@@ -142,7 +142,7 @@ def is_vcf(path: AnyPath) -> bool:
 def open_vcf(path: AnyPath) -> Vcf:
     if not first_bytes(path).startswith(b"BCF\2"):
         # The header is read as text, since htslib drops the lines that it cannot parse, and some name the tumour.
-        return Vcf(path, False, parse_header(read_lines(path), path))
+        return Vcf(path, False, parse_header(read_lines(path, BLOCK_BYTES), path))
     try:
         with variant_file(path) as file, quiet_htslib():
             return Vcf(path, True, parse_header(str(file.header).splitlines(), path))

@@ -11,6 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 from orchard.formats.table import DELIMITERS, parse_count, split_line
 from orchard.formats.text import AnyPath, read_chunks, read_lines
 from orchard.model.errors import InputError, name_some
@@ -22,7 +24,6 @@ END_DECLARATION = '##INFO=<ID=END,Number=1,Type=Integer,Description="">'
 
 NOT_LAYOUT = bytes(set(range(256)) - set(b"\t\n\r\0"))
 NUMBER_SHAPES = bytes.maketrans(b"123456789\t\n,+", b"000000000:::-")
-MISREAD_NUMBER = re.compile(rb":(?:-:|-?0000000000)")  # among the shapes: a lone sign, or past 32 bits
 PADDED_CELL = re.compile(rb'[\t\n](?:[ "]|(?<= .))')
 ODD_LINE_START = re.compile(rb"\n(?![^\t#`]+\t[0-9]{1,11}\t)")
 NOT_IN_NAMES = re.compile(r"""[\s,<>"'=\[\]%\\]|^\.$""")
@@ -116,11 +117,17 @@ def record_blocks(path: AnyPath, header_lines: int) -> Iterator[bytes]:
 
 
 def has_misread_count(block: bytes) -> bool:
-    if not MISREAD_NUMBER.search(block.translate(NUMBER_SHAPES)):
+    """Whether a sample's value is a lone sign, or a number that may be past 32 bits."""
+    codes = np.frombuffer(block, np.uint8)
+    digits = codes - np.uint8(ord("0")) < 10
+    has_loose_sign = (((codes[:-1] == ord("-")) | (codes[:-1] == ord("+"))) & ~digits[1:]).any()
+    for shift in (1, 2, 4, 2):  # leaves the starts of 10 digits in a row
+        digits = digits[shift:] & digits[:-shift]
+    if not (has_loose_sign or digits.any()):
         return False
-    # INFO's free text can have the same shapes.
     samples = b"\t".join(line.split(b"\t", FIRST_SAMPLE)[-1] for line in block.split(b"\n"))
-    return MISREAD_NUMBER.search((b"\t" + samples).translate(NUMBER_SHAPES)) is not None
+    shapes = (b"\t" + samples).translate(NUMBER_SHAPES)
+    return any(shape in shapes for shape in (b":-:", b":" + b"0" * 10, b":-" + b"0" * 10))
 
 
 def is_plain_unicode(block: bytes) -> bool:
