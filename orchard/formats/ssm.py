@@ -182,7 +182,7 @@ def short_number(value: float) -> str:
 def joined(values: Floats | Ints, as_text: Callable[[float], str] = str) -> list[str]:
     """Each row as a list. Few values are distinct, and each is turned into text once."""
     if values.dtype.kind == "i" and 0 <= values.min() <= values.max() < values.size // 10:
-        distinct, codes = np.arange(values.max() + 1), values
+        distinct, codes = np.arange(values.max() + 1), np.asarray(values, dtype=np.int64)
     else:
         distinct = np.unique(values)
         codes = np.searchsorted(distinct, values)

@@ -1,7 +1,7 @@
 """Gene, consequence and protein change from INFO, as VEP, SnpEff, PAVE, Funcotator and ANNOVAR write them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from pysam import VariantHeader, VariantRecord
@@ -14,6 +14,7 @@ Transcript = dict[str, str]  # by VEP's names for the parts, in lower case
 Source = Callable[[VariantRecord, str, Sequence[str], int], list[Transcript]]
 
 SNPEFF_FIELDS = ("allele", "consequence", "impact", "symbol", "gene", "", "", "biotype", "", "", "hgvsp")
+USED_PARTS = {*SNPEFF_FIELDS, "allele_num", "canonical", "mane_select", "amino_acids", "protein_position"} - {""}
 FUNCOTATOR_FIELDS = {"hugosymbol": "symbol", "variantclassification": "consequence", "proteinchange": "hgvsp"}
 ANNOVAR_GENE = re.compile(r"Gene[._](?:refGene|refGeneWithVer|ensGene|knownGene)")
 SEVERITY = {"HIGH": 3, "MODERATE": 2, "LOW": 1, "MODIFIER": 0}
@@ -37,6 +38,10 @@ class Annotator:
                 self.fields[found[1]] = [
                     FUNCOTATOR_FIELDS.get(re.sub(r"^gencode_[^_]+_", "", name), name) for name in names
                 ]
+        self.wanted = {
+            key: [(name, place) for place, name in enumerate(names) if name in USED_PARTS]
+            for key, names in self.fields.items()
+        }
 
     def learn(self, header: VariantHeader) -> None:
         sources: list[tuple[str, Source]] = [
@@ -63,7 +68,7 @@ class Annotator:
     def by_transcript(self, record: VariantRecord, key: str, alleles: Sequence[str], allele: int) -> list[Transcript]:
         """VEP and SnpEff."""
         texts = as_text(record.info[key]).split(",")
-        entries = [dict(zip(self.fields[key], text.split("|"), strict=False)) for text in texts if "|" in text]
+        entries = self.transcripts(key, (text for text in texts if "|" in text))
         if len(alleles) == 2:
             return entries
         if "allele_num" in self.fields[key]:
@@ -81,7 +86,13 @@ class Annotator:
         if len(by_allele) != len(alleles) - 1 or not self.fields[key]:
             return []
         texts = by_allele[allele - 1].split("#")
-        return [dict(zip(self.fields[key], text.strip("[]").split("|"), strict=False)) for text in texts]
+        return self.transcripts(key, (text.strip("[]") for text in texts))
+
+    def transcripts(self, key: str, texts: Iterable[str]) -> list[Transcript]:
+        """An entry may have a hundred parts, of which few are wanted."""
+        wanted = self.wanted[key]
+        rows = (text.split("|", wanted[-1][1] + 1) for text in texts) if wanted else ()
+        return [{name: parts[place] for name, place in wanted if place < len(parts)} for parts in rows]
 
 
 def pave(record: VariantRecord, key: str, *_: object) -> list[Transcript]:

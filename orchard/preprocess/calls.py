@@ -18,6 +18,8 @@ UNMEASURED = -1  # in place of a read count
 SUBSTITUTIONS = frozenset(permutations("ACGT", 2))
 PASSING_FILTERS = frozenset({"pass", ".", ""})
 
+new_tuple = tuple.__new__
+
 
 class StatedCopies(NamedTuple):
     """Copy number that a count table gives beside a mutation's reads. NaN is unknown."""
@@ -52,24 +54,30 @@ class Calls:
         self.warnings: list[str] = []
         self.keeps_germline = Keep.GERMLINE in options.keep
         self._accepted = PASSING_FILTERS | {name.casefold() for name in options.accept_filters}
-        self._numbers: dict[tuple[str, int, str, str], int] = {}
+        self._numbers: dict[Site, int] = {}
         self._names_of = cache(lambda contig: (contig_name(contig), genome.chromosome(contig)))
         self._verdict_numbers: dict[tuple[Reason, str], int] = {}
         self._filter_verdicts: dict[str, int] = {}
 
     def mutation(self, contig: str, position: int, ref: str, alt: str) -> int:
-        """The mutation's number. It is named as its first record spells it."""
+        """The mutation's number. It is named as its first record spells it, in capitals."""
         contig, chromosome = self._names_of(contig)
         is_substitution = (ref, alt) in SUBSTITUTIONS
-        key = (chromosome, position, ref, alt) if is_substitution else minimal_site(chromosome, position, ref, alt)
-        number = self._numbers.get(key)
-        if number is None:
-            site = tuple.__new__(Site, key)  # Site(*key) takes three times as long
-            number = self._add(site, f"{contig}:{position}:{ref}:{alt}")
-            if not (is_substitution or site.is_change):
-                self.not_small.add(number)
-            elif not is_substitution and len(site.ref) == len(site.alt):
-                self.multi_base.append(number)
+        if is_substitution:
+            site = new_tuple(Site, (chromosome, position, ref, alt))  # Site(...) takes three times as long
+        else:
+            site = minimal_site(chromosome, position, ref, alt)
+        fresh = len(self.sites)
+        number = self._numbers.setdefault(site, fresh)
+        if number == fresh:
+            if not is_substitution:
+                if not site.is_change:
+                    self.not_small.add(number)
+                elif len(site.ref) == len(site.alt) > 1:
+                    self.multi_base.append(number)
+                ref, alt = (ref.upper(), alt.upper()) if site.is_change else (ref, alt)
+            self.sites.append(site)
+            self.names.append(f"{contig}:{position}:{ref}:{alt}")
         return number
 
     def find(self, site: Site) -> int | None:
@@ -77,13 +85,11 @@ class Calls:
 
     def labelled_mutation(self, label: str) -> int:
         site = Site("", 0, "", label)
-        return self._numbers[site] if site in self._numbers else self._add(site, label)
-
-    def _add(self, site: Site, name: str) -> int:
-        number = self._numbers[site] = len(self.sites)
-        self.sites.append(site)
-        self.names.append(name)
-        return number
+        if site not in self._numbers:
+            self._numbers[site] = len(self.sites)
+            self.sites.append(site)
+            self.names.append(label)
+        return self._numbers[site]
 
     def take_records(self, sample: int) -> Ints:
         """A sample's records as rows, once all files are read. The memory that reading needed is released."""

@@ -48,7 +48,7 @@ class CallReader:
     def __init__(self, calls: Calls, vcf: Vcf, tumours: Sequence[tuple[str, int]], normals: Sequence[str]) -> None:
         self.calls, self.vcf = calls, vcf
         places = {column: index for index, column in enumerate(vcf.columns or [""])}
-        self.tumours = [(places[column], calls.records[sample].extend) for column, sample in tumours]
+        self.tumours = [(places[column], calls.records[sample].fromlist) for column, sample in tumours]
         self.normals = [places[column] for column in normals]
         self.info_is_own = not vcf.columns or (len(vcf.columns) == 1 and not any(map(SAMPLES_PICKED.match, vcf.meta)))
         self.from_octopus = verdicts.is_octopus(vcf.meta)
@@ -87,7 +87,7 @@ class CallReader:
                 contig, alleles = record.chrom, record.alleles or (".",)
                 filters = ";".join(record.filter)  # type: ignore[arg-type]  # its keys are text
                 contig = unquote(contig) if "%" in contig else contig
-                verdict = filter_verdict(unquote(filters) if "%" in filters else filters)
+                verdict = PASSED if filters == "PASS" else filter_verdict(unquote(filters))
                 for rule in rules:
                     verdict = verdict or rule(record)
                 if len(alleles) != 2 or not is_plain:
@@ -108,7 +108,7 @@ class CallReader:
                     except (LookupError, TypeError, ValueError):
                         add(self.call(mutation, self.depths(record, column, alleles), 1, verdict))
                     else:
-                        add((mutation, alt, ref + alt, verdict))
+                        add([mutation, alt, ref + alt, verdict])
                         self.has_counts = True
             except ValueError as error:
                 site = f"{unquote(record.chrom)[:80]}:{record.pos}"
@@ -129,10 +129,10 @@ class CallReader:
                 status = verdicts.sample_status(calls, record.samples[column]) if self.has_states else PASSED
                 add(self.call(mutation, own, allele, verdict or status))
 
-    def call(self, mutation: int, depths: Depths | None, allele: int, verdict: int) -> tuple[int, int, int, int]:
+    def call(self, mutation: int, depths: Depths | None, allele: int, verdict: int) -> list[int]:
         if depths is None or depths[allele] == UNMEASURED:
-            return mutation, UNMEASURED, UNMEASURED, verdict or self.no_counts
-        return mutation, depths[allele], depth_of(depths), verdict
+            return [mutation, UNMEASURED, UNMEASURED, verdict or self.no_counts]
+        return [mutation, depths[allele], depth_of(depths), verdict]
 
     def depths(self, record: VariantRecord, column: int, alleles: Alleles) -> Depths | None:
         depths = read_depths(self.dialects, record.samples[column], alleles) if self.dialects else None
