@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 from orchard.cluster import GROUP_ABOVE, ClusterOptions, cluster_mutations, group_mutations
 from orchard.model.errors import OptionError
+from orchard.model.matching import reads_for_params
 from orchard.model.params import Params
+from orchard.model.plain import settle_options
 from orchard.model.reads import Reads
 from orchard.model.trees import Trees
 from orchard.reconstruct import SearchOptions, reconstruct_trees
@@ -30,6 +32,7 @@ class RunOptions:
     seed: int = SearchOptions.seed
 
     def __post_init__(self) -> None:
+        settle_options(self)
         # Each step's options refuse what is out of range.
         self.clustering()
         self.support()
@@ -68,6 +71,7 @@ def infer_phylogeny(
     `progress` follows the search, as for `reconstruct_trees`.
     """
     params, options = params or Params(reads.samples), options or RunOptions()
+    reads = reads_for_params(reads, params)
     search = options.clustering().search()
     if any(len(cluster) > 1 for cluster in params.clusters):
         if options.num_clones not in (None, len(params.clusters)):

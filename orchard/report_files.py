@@ -9,6 +9,8 @@ from orchard.formats.newick import format_newick
 from orchard.formats.outputs import Content, write_outputs
 from orchard.formats.text import AnyPath
 from orchard.formats.tsv import format_blocks, format_tsv
+from orchard.model.matching import reads_for_trees
+from orchard.model.plain import plain
 from orchard.model.reads import Reads
 from orchard.model.trees import Trees
 from orchard.report import ExclusionRow, Findings, ReportOptions
@@ -49,7 +51,7 @@ def read_contexts(reads: Reads, options: ReportOptions) -> Contexts | None:
 def gather_findings(
     reads: Reads, trees: Trees, options: ReportOptions, excluded: Sequence[ExclusionRow], contexts: Contexts | None
 ) -> Findings:
-    findings = Findings(reads, trees, options, excluded, contexts)
+    findings = Findings(reads_for_trees(reads, trees), trees, options, plain(excluded), contexts)
     for warning in findings.new_warnings:
         log.warning("%s", warning)
     return findings

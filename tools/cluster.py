@@ -16,6 +16,7 @@ from orchard.formats.params import format_params, read_inputs
 from orchard.formats.provenance import with_step
 from orchard.formats.tsv import format_tsv
 from orchard.model.errors import InputError
+from orchard.model.matching import reads_for_trees
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.model.trees import Trees
@@ -143,6 +144,7 @@ def matched(trees: Trees, reads: Reads, params: Params) -> Trees:
         raise InputError("its samples differ; give the params that the trees came from")
     placed = [mutation for cluster in trees.clusters for mutation in cluster]
     reads.rows([*placed, *trees.garbage])
+    reads_for_trees(reads, trees)
     if set(placed) & set(params.garbage):
         raise InputError("it holds mutations that the params list as garbage; reconstruct with these params first")
     return replace(

@@ -18,6 +18,7 @@ from orchard.model.reads import Reads
 from orchard.model.trees import Trees
 from orchard.reconstruct import fit_trees
 
+from .notes import note_idle
 from .options import Ssm
 
 DEFAULT = EvaluationOptions()
@@ -41,6 +42,8 @@ def evaluate(
     options = EvaluationOptions(best, all_true_trees, max_true_trees)
     if all_true_trees and truth is None:
         raise OptionError("--all-true-trees needs true frequencies; add --truth")
+    is_capped = max_true_trees != DEFAULT.max_true_trees
+    note_idle({"--max-true-trees does nothing without --all-true-trees": is_capped and not all_true_trees})
     reads, trees = read_result(ssm, result)
     try:
         evaluation = evaluate_trees(reads, trees, None if truth is None else read_truth(truth, reads), options)

@@ -16,6 +16,7 @@ from orchard.model.trees import Trees
 from orchard.reconstruct import SearchOptions, reconstruct_trees
 from orchard.reconstruct.options import Model, NodeOrder, Placement
 
+from .notes import note_idle
 from .options import Cores, OutArchive, Seed, Ssm
 from .progress import progress_bar
 
@@ -113,7 +114,19 @@ def reconstruct(
         log.debug("%s", options)
     check_outputs([output], [ssm, params])
     reads, given = read_inputs(ssm, params)
-    if group_above is not None and all(len(cluster) == 1 for cluster in given.clusters):
+    has_clusters = any(len(cluster) > 1 for cluster in given.clusters)
+    one_tree = "does nothing while each instance draws one tree; raise -k"
+    note_idle(
+        {
+            f"-z {one_tree}": ignore_zero_probs and beam_width == 1,
+            f"-e {one_tree}": expansion_factor is not None and beam_width == 1,
+            "--sparsity does nothing with --refine 0, since only refinement uses it": sparsity is not None
+            and not refine,
+            "-w diverse does nothing with one instance; raise -i": node_order == "diverse" and num_instances == 1,
+            "--group-above does nothing, since the params give clusters": group_above and has_clusters,
+        }
+    )
+    if group_above is not None and not has_clusters:
         from orchard.pipeline import grouped_if_large  # brings in clustering, which a plain search need not load
 
         given = grouped_if_large(reads, given, above=group_above)

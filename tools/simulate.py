@@ -29,6 +29,7 @@ from orchard.simulate import (
     simulate_patient,
 )
 
+from .notes import note_idle
 from .options import Seed
 
 DEFAULT = SimulationOptions()
@@ -166,6 +167,17 @@ def simulate(
         raise OptionError("--min-variant-reads only affects the VCFs; add --vcfs or --solid")
     if garbage_kind and not garbage:
         raise OptionError("--garbage-kind needs a number of garbage mutations; add --garbage")
+    note_idle(
+        {
+            "--alpha does nothing with --clones-per-sample": alpha != DEFAULT.alpha and clones_per_sample,
+            "--copy-number-noise does nothing with --reported-copies none": (
+                copy_number_noise != DEFAULT.copy_number_noise and reported_copies == ReportedCopies.NONE
+            ),
+            "--joint-calling does nothing without --min-variant-reads or --min-vaf": (
+                joint_calling and not (min_variant_reads or min_vaf)
+            ),
+        }
+    )
     ssm, params, truth = (Path(f"{out_prefix}.{suffix}") for suffix in ("ssm", "params.json", "truth.json"))
     check_outputs([ssm, params, truth])
     patient = simulate_patient(options)

@@ -13,6 +13,7 @@ from orchard.cluster.options import ClusterOptions
 from orchard.cluster.ward import ward_clones
 from orchard.model.arrays import Floats, Ints
 from orchard.model.likelihood import VAF_LIMIT
+from orchard.model.matching import reads_for_trees
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.model.topology import preorder
@@ -30,6 +31,7 @@ def cluster_mutations(reads: Reads, trees: Trees, options: ClusterOptions | None
 
     Clones are numbered depth first along the best tree, the more frequent branch first.
     """
+    reads = reads_for_trees(reads, trees)
     options = options or ClusterOptions()
     rows, nodes = members(reads, trees.clusters)
     order = np.argsort(rows)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from orchard.model.errors import OptionError
+from orchard.model.plain import settle_options
 from orchard.reconstruct import SearchOptions
 
 Method = Literal["likelihood", "ward"]
@@ -24,6 +25,7 @@ class ClusterOptions:
     seed: int = SearchOptions.seed
 
     def __post_init__(self) -> None:
+        settle_options(self)
         for name, kind in (("method", Method), ("linkage", Linkage), ("criterion", Criterion)):
             if getattr(self, name) not in get_args(kind):
                 raise OptionError(f"--{name} must be one of {', '.join(get_args(kind))}")

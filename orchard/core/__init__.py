@@ -1,4 +1,4 @@
-"""Compiled kernels: typed arrays in, arrays out. Callers validate first."""
+"""Compiled kernels: typed arrays in, arrays out. Each refuses arguments that it could not safely read."""
 
 from typing import TYPE_CHECKING
 

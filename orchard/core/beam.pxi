@@ -84,7 +84,7 @@ cdef int extend(Beam* beam, Branch* branch, int node) except -1 nogil:
     child.forest = branch.forest
     child.depth = branch.depth + 1
     for rank in range(scan.n_best):
-        if scan.best[rank].cost < cheapest + reach:
+        if scan.best[rank].cost - cheapest < reach:  # a sum could lose `reach` beside a huge cost
             child.placement = scan.best[rank]
             child.cost = branch.cost + child.placement.cost
             child.log_probability = branch.log_probability + (cheapest - child.placement.cost) - log(total)
@@ -119,6 +119,8 @@ def search(
     Nodes are added in `order`. `expansion` branches leave the queue at a time. `beta_counts` is None, or variant
     reads, total reads and omega (3 x nodes x samples) for the paper's ranking.
     """
+    check_search(f, s, order, rules, beta_counts)
+    require(beam_width > 0 and expansion > 0, "a beam width and an expansion from 1")
     result = np.empty((beam_width, f.shape[0]), dtype=np.int64)
     cdef int64_t[:, ::1] parents = result
     cdef Beam beam

@@ -147,6 +147,7 @@ def fit_binomial(
 
     A sample is done when a step promises less than `tolerance` in log likelihood.
     """
+    check_counts(parents, starts, variant, total, omega)
     result = np.ones((parents.shape[0] + 1, variant.shape[1]))
     cdef double[:, ::1] phi = result
     cdef Newton work

@@ -121,6 +121,8 @@ cdef void remove_rounding(Projection* work) noexcept nogil:
 
 def project(const int64_t[::1] parents, const double[:, ::1] f, const double[:, ::1] s):
     """The frequencies, root first, that fit the tree and are nearest to `f`, whose variances are `s`."""
+    check_quadratic(f, s)
+    check_parents(parents, f.shape[0])
     result = np.ones((f.shape[0] + 1, f.shape[1]))
     cdef double[:, ::1] phi = result
     cdef Projection work

@@ -88,6 +88,8 @@ def improve(
 
     `order` holds the first so many nodes. Any others are leaves that stand for subtrees, and take no children.
     """
+    check_refinement(f, s, parents, order, rules)
+    check_order(order, order.shape[0])
     result = np.empty(parents.shape[0], dtype=np.int64)
     cdef int64_t[::1] improved = result
     cdef Workshop shop
@@ -125,6 +127,7 @@ def regrow(
     Single moves cannot exchange subtrees between parents that are both full. With the top of the tree gone, each
     returning node picks its children afresh.
     """
+    check_refinement(f, s, parents, order, rules)
     result = np.empty(parents.shape[0], dtype=np.int64)
     cdef int64_t[::1] regrown = result
     cdef Workshop shop

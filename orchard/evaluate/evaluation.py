@@ -12,6 +12,8 @@ from orchard.evaluate.relations import SAMPLED_PAIRS, Ancestries, summed_diverge
 from orchard.evaluate.truth import ABSENT, MEND, sample_columns, true_rows
 from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError, OptionError, name_some
+from orchard.model.matching import reads_for_trees, recheck
+from orchard.model.plain import settle_options
 from orchard.model.reads import Reads
 from orchard.model.trees import Trees, members
 
@@ -25,6 +27,7 @@ class EvaluationOptions:
     max_true_trees: int = 1000
 
     def __post_init__(self) -> None:
+        settle_options(self)
         if self.max_true_trees < 1:
             raise OptionError("the most true trees to list must be at least 1")
 
@@ -67,6 +70,8 @@ def evaluate_trees(
     """Measure the fit of a result and, given a truth, its distance from that."""
     options = options or EvaluationOptions()
     columns = sample_columns(trees.samples, reads.samples, "the result")
+    reads_for_trees(reads, trees)
+    recheck(truth)
     rows, nodes = members(reads, trees.clusters)
     weights = tree_weights(trees, options)
     bits, excess = cell_bits(reads, rows, nodes, trees.phi[: len(weights), :, columns], weights)

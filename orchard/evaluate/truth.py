@@ -7,6 +7,7 @@ import numpy as np
 
 from orchard.model.arrays import Ints
 from orchard.model.errors import InputError, name_some
+from orchard.model.matching import recheck
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.model.trees import Trees
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 
 def truth_trees(reads: Reads, truth: Params) -> Trees:
     """A truth's structures as equally likely trees. Without `phi`, use `fit_trees` instead."""
+    recheck(reads, truth)
     if truth.structures is None or truth.phi is None:
         raise InputError("the truth needs 'structures' and 'phi'")
     if truth.phi.min() < -ROUNDING or truth.phi.max() > 1 + ROUNDING:

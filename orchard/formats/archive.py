@@ -15,6 +15,8 @@ from orchard.formats.params import as_flag, as_label, as_list, as_name, as_names
 from orchard.formats.ssm import read_ssm
 from orchard.formats.text import AnyPath
 from orchard.model.errors import InputError
+from orchard.model.fingerprint import Fingerprint
+from orchard.model.matching import reads_for_trees, recheck
 from orchard.model.observation import ObservationModel
 from orchard.model.reads import Reads
 from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
@@ -44,8 +46,7 @@ def read_result(ssm_path: AnyPath, archive_path: AnyPath) -> tuple[Reads, Trees]
     trees = read_archive(archive_path)
     reads = read_ssm(ssm_path, trees.samples)
     try:
-        reads.rows(mutation for cluster in trees.clusters for mutation in cluster)
-        reads.rows(trees.assignments.ids if trees.assignments else ())
+        reads_for_trees(reads, trees)
     except InputError as error:
         raise InputError(f"does not match {ssm_path}: {error}", archive_path) from None
     return reads, trees
@@ -84,6 +85,7 @@ def trees_from_members(members: Members) -> Trees:
         observation=read_observation(members),
         histories=read_histories(members),
         intervals=read_intervals(members),
+        fingerprint=read_fingerprint(members),
     )
     if trees.phi.min() < -FREQUENCY_TOLERANCE or trees.phi.max() > 1 + FREQUENCY_TOLERANCE:
         raise InputError("phi.npy holds frequencies outside 0 to 1")
@@ -150,6 +152,13 @@ def read_intervals(members: Members) -> CcfIntervals | None:
     return CcfIntervals(members.floats("ccf_low.npy"), members.floats("ccf_high.npy"))
 
 
+def read_fingerprint(members: Members) -> Fingerprint | None:
+    if "fingerprint_ids.json" not in members:
+        return None
+    ids, samples = (as_names(members.json(name), name) for name in ("fingerprint_ids.json", "fingerprint_samples.json"))
+    return Fingerprint(ids, samples, members.ints("fingerprint_counts.npy"), members.ints("fingerprint_names.npy"))
+
+
 def format_archive(trees: Trees) -> bytes:
     members: dict[str, Any] = {
         "struct": trees.parents,
@@ -201,9 +210,17 @@ def format_archive(trees: Trees) -> bytes:
         }
     if intervals := trees.intervals:
         members |= {"ccf_low": intervals.low, "ccf_high": intervals.high}
+    if fingerprint := trees.fingerprint:
+        members |= {
+            "fingerprint_ids": fingerprint.ids,
+            "fingerprint_samples": fingerprint.samples,
+            "fingerprint_counts": fingerprint.counts.astype(np.uint32),
+            "fingerprint_names": fingerprint.names.astype(np.uint32),
+        }
     return pack_members(members)
 
 
 def write_archive(trees: Trees, path: AnyPath) -> None:
     """Write a result archive, whole or not at all."""
+    recheck(trees)
     write_outputs({path: format_archive(trees)})

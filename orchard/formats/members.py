@@ -70,7 +70,7 @@ def pack_members(members: dict[str, Any]) -> bytes:
         for name, value in members.items():
             if isinstance(value, np.ndarray):
                 stream = io.BytesIO()
-                np.save(stream, value, allow_pickle=False)
+                np.save(stream, np.ascontiguousarray(value), allow_pickle=False)
                 member, data = zipfile.ZipInfo(f"{name}.npy"), stream.getvalue()
             else:
                 member, data = zipfile.ZipInfo(f"{name}.json"), json.dumps(value).encode() + b"\n"

@@ -13,6 +13,7 @@ from orchard.formats.table import column_key
 from orchard.formats.text import AnyPath, read_text
 from orchard.model.arrays import Floats
 from orchard.model.errors import InputError
+from orchard.model.matching import recheck
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 
@@ -156,4 +157,5 @@ def format_params(params: Params) -> str:
 
 def write_params(params: Params, path: AnyPath) -> None:
     """Write a params or truth file, whole or not at all."""
+    recheck(params)
     write_outputs({path: format_params(params)})

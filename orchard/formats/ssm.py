@@ -14,6 +14,7 @@ from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.copies import MAX_COPIES, CopyNumbers
 from orchard.model.errors import InputError
 from orchard.model.limits import MAX_DEPTH
+from orchard.model.matching import recheck
 from orchard.model.reads import CellState, Reads, check_size
 
 SSM_COLUMNS = ("id", "var_reads", "total_reads", "var_read_prob")
@@ -207,4 +208,5 @@ def quoted(cell: str) -> str:
 
 def write_ssm(reads: Reads, path: AnyPath) -> None:
     """Write an .ssm file, whole or not at all."""
+    recheck(reads)
     write_outputs({path: format_ssm(reads)})

@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from itertools import chain
 
+import numpy as np
+
 from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError, name_some
+from orchard.model.plain import settle_arrays, settle_values
 from orchard.model.reads import Reads, check_distinct
 from orchard.model.topology import check_trees
 
@@ -27,6 +30,9 @@ class Params:
     sites: tuple[str, ...] = ()  # empty, or one per sample: where in the body it was taken, "" for unknown
 
     def __post_init__(self) -> None:
+        settle_values(self)
+        settle_arrays(self, np.int64, "structures", ndmin=2)
+        settle_arrays(self, np.float64, "phi", ndmin=2)
         check_distinct(self.samples, "sample name")
         check_clusters(self.clusters, self.garbage)
         check_purity(self.purity, self.samples)
@@ -55,6 +61,8 @@ class Params:
 
 
 def check_clusters(clusters: Clusters, garbage: tuple[str, ...]) -> None:
+    if not set(map(type, clusters)) <= {tuple}:
+        raise InputError("each cluster must be a list of mutation ids")
     if not all(clusters):
         raise InputError(f"cluster {[len(members) for members in clusters].index(0) + 1} is empty; remove it")
     named = [*chain.from_iterable(clusters), *garbage]

@@ -14,6 +14,7 @@ from orchard.model.copies import CopyNumbers
 from orchard.model.errors import InputError, name_some
 from orchard.model.limits import MAX_CELLS, MAX_DEPTH, MAX_MUTATIONS, MAX_SAMPLES
 from orchard.model.loci import Loci
+from orchard.model.plain import settle_arrays, settle_values
 
 
 class CellState(IntEnum):
@@ -48,17 +49,16 @@ class Reads:
     protein_changes: tuple[str, ...] = ()  # such as "p.R175H"; "" where the annotation has none
 
     def __post_init__(self) -> None:
+        settle_values(self)
         shape = (len(self.ids), len(self.samples))
         check_size(*shape)
-        for name, dtype in (("variant", np.int64), ("total", np.int64), ("omega", np.float64)):
+        settle_arrays(self, np.int64, "variant", "total")
+        settle_arrays(self, np.float64, "omega")
+        for name in ("variant", "total", "omega"):
             given = np.asarray(getattr(self, name))
             if given.shape != shape:
                 raise InputError(f"{name} has shape {given.shape}; give one of mutations x samples, {shape}")
-            if dtype is np.int64 and given.dtype.kind == "f" and not (given == np.rint(given)).all():
-                raise InputError(f"{name} must hold whole numbers of reads")
-            object.__setattr__(self, name, np.ascontiguousarray(given, dtype=dtype))
-        for name in ("ids", "samples", "names", "genes", "consequences", "protein_changes"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+            object.__setattr__(self, name, np.ascontiguousarray(given))
         labels = self.names, self.genes, self.consequences, self.protein_changes
         if any(len(column) not in (0, shape[0]) for column in labels):
             raise InputError(

@@ -30,6 +30,8 @@ def preorder(parents: Ints) -> Ints:
 
 def check_trees(parents: Ints) -> None:
     """Refuse a trees x nodes array unless each row is a tree."""
+    if parents.ndim != 2 or not parents.size:
+        raise InputError("trees must be one or more parent vectors, such as [[0, 1, 1]]")
     n_nodes = parents.shape[1]
     outside = ((parents < 0) | (parents > n_nodes)).any(axis=1)
     if outside.any():

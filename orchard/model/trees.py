@@ -9,8 +9,10 @@ import numpy as np
 
 from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError
+from orchard.model.fingerprint import Fingerprint
 from orchard.model.observation import ObservationModel
 from orchard.model.params import Clusters, check_clusters, check_per_sample, check_purity
+from orchard.model.plain import plain, settle_arrays, settle_values
 from orchard.model.reads import Reads, check_distinct
 from orchard.model.topology import check_trees, own_shares
 
@@ -24,6 +26,10 @@ class Tree:
     parents: Ints  # entry i is the parent of node i + 1
     phi: Floats  # (nodes + 1) x samples: the share of all cells that carry each node's mutations
     log_likelihood: float
+
+    def __post_init__(self) -> None:
+        settle_arrays(self, np.int64, "parents")
+        settle_arrays(self, np.float64, "phi")
 
     @property
     def eta(self) -> Floats:
@@ -103,8 +109,13 @@ class Trees:
     intervals: CcfIntervals | None = None
     times: tuple[str, ...] = ()  # as in `Params`
     sites: tuple[str, ...] = ()
+    fingerprint: Fingerprint | None = None  # of the reads that the trees came from; other programs record none
 
     def __post_init__(self) -> None:
+        settle_values(self)
+        settle_arrays(self, np.int64, "parents", "counts")
+        settle_arrays(self, np.float64, "phi", "log_likelihoods", "stored_probabilities")
+        object.__setattr__(self, "seed", plain(self.seed))
         n_trees, n_nodes = len(self.parents), self.n_nodes
         if n_trees == 0 or n_nodes == 0:
             raise InputError("there must be at least one tree and one node")

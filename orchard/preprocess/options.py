@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from orchard.formats.text import AnyPath
 from orchard.model.errors import OptionError
+from orchard.model.plain import settle_options
 
 ALL = "all"  # stands for every tumour column, or every filter
 
@@ -70,6 +71,7 @@ class PreprocessOptions:
     sample_table: AnyPath | None = None  # each sample's time and site
 
     def __post_init__(self) -> None:
+        settle_options(self)
         for name in ("purity", "segments", "bams", "tumour_columns", "normal_columns", "accept_filters", "keep"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str | float | int | PathLike) else (*given,))

@@ -8,12 +8,15 @@ import numpy as np
 from orchard.core import engine
 from orchard.model.arrays import Ints
 from orchard.model.errors import InputError, name_some
+from orchard.model.fingerprint import Fingerprint
 from orchard.model.likelihood import log_choose
+from orchard.model.matching import reads_for_params
 from orchard.model.params import Clusters, Params
 from orchard.model.reads import Reads
 from orchard.model.trees import Tree, Trees, members
 from orchard.reconstruct.merge import rank
 from orchard.reconstruct.nodes import NodeReads
+from orchard.reconstruct.options import SearchOptions
 from orchard.reconstruct.threads import map_on_threads
 
 log = logging.getLogger(__name__)
@@ -22,9 +25,10 @@ log = logging.getLogger(__name__)
 class Problem:
     """Read counts and params, checked against each other and gathered into nodes."""
 
-    def __init__(self, reads: Reads, params: Params) -> None:
-        if len(params.samples) != reads.n_samples:
-            raise InputError(f"the params name {len(params.samples)} samples but the reads have {reads.n_samples}")
+    def __init__(self, reads: Reads, params: Params, rescale_depth: bool = False) -> None:
+        reads = reads_for_params(reads, params)
+        self.fingerprint = Fingerprint.of(reads)
+        reads = reads.at_mean_depth() if rescale_depth else reads
         self.params = params
         self.clusters: Clusters = params.nodes(reads)
         rows, nodes = members(reads, self.clusters)
@@ -53,6 +57,7 @@ class Problem:
             seed=seed,
             purity=self.params.purity,
             warnings=self.warnings,
+            fingerprint=self.fingerprint,
             times=self.params.times,
             sites=self.params.sites,
             purity_estimated=self.params.purity_estimated,
@@ -63,5 +68,6 @@ def fit_trees(reads: Reads, params: Params, num_cpu_cores: int | None = None) ->
     """Give each tree in `params.structures` the frequencies with the highest binomial likelihood."""
     if params.structures is None:
         raise InputError("there are no 'structures' to fit; add a list of parent vectors, such as [[0, 1, 1]]")
+    cores = SearchOptions(num_cpu_cores=num_cpu_cores).num_cpu_cores
     problem = Problem(reads, params)
-    return problem.result(map_on_threads(problem.fit, params.structures, num_cpu_cores))
+    return problem.result(map_on_threads(problem.fit, params.structures, cores))

@@ -7,6 +7,7 @@ import numpy as np
 
 from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError
+from orchard.model.matching import recheck
 from orchard.model.trees import Tree, Trees
 
 
@@ -35,12 +36,17 @@ def check_same_nodes(first: Trees, other: Trees) -> None:
     ):
         if not same:
             raise InputError(f"its {what} differ from the first result's; merge only searches of the same inputs")
+    if first.fingerprint and other.fingerprint:
+        what, differing = first.fingerprint.differences(other.fingerprint)
+        if differing:
+            raise InputError(f"it was made from other {what} than the first result; merge searches of one .ssm")
 
 
 def merge_trees(results: Sequence[Trees]) -> Trees:
     """Pool searches of the same input. The trees are those that one search with all their instances would give."""
     if not results:
         raise InputError("there are no results to merge")
+    recheck(*results)
     for other in results[1:]:
         check_same_nodes(results[0], other)
     trees = [result[index] for result in results for index in range(len(result))]
@@ -57,5 +63,6 @@ def merge_trees(results: Sequence[Trees]) -> Trees:
         # These belong to one best tree, which may no longer be the best.
         support=results[0].support if same_best else None,
         intervals=results[0].intervals if same_best else None,
+        fingerprint=next((result.fingerprint for result in results if result.fingerprint), None),
         stored_probabilities=None,
     )

@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 from orchard.model.errors import OptionError
 from orchard.model.limits import MAX_BEAM_WIDTH, MAX_INSTANCES
+from orchard.model.plain import settle_options
 
 Model = Literal["sbs", "bs"]
 NodeOrder = Literal["fsum", "random", "diverse"]
@@ -35,6 +36,7 @@ class SearchOptions:
     sparsity: float | None = None  # None: see `refine.default_sparsity`
 
     def __post_init__(self) -> None:
+        settle_options(self)
         for name, least, most in (
             ("beam_width", 1, MAX_BEAM_WIDTH),
             ("branching_factor", 1, MAX_COUNT),

@@ -31,7 +31,7 @@ def reconstruct_trees(
     """
     chosen = options or SearchOptions()
     params = replace(params, structures=None, phi=None) if params else Params(reads.samples)
-    problem = Problem(reads.at_mean_depth() if chosen.rescale_depth else reads, params)
+    problem = Problem(reads, params, chosen.rescale_depth)
     n_nodes = problem.nodes.n_nodes
     check_search_size(n_nodes, reads.n_samples, chosen)
     if chosen.sparsity is None:

@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Literal, get_args
 
 from orchard.model.errors import OptionError, name_some
+from orchard.model.plain import settle_options
 
 FigureScale = Literal["auto", "all-cells", "cancer-cells"]
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -21,6 +22,7 @@ class ReportOptions:
     reference: str | PathLike[str] | None = None  # a FASTA, for the bases on either side of each mutation
 
     def __post_init__(self) -> None:
+        settle_options(self)
         if not self.patient.strip():
             raise OptionError("the patient's name is empty; give one")
         if len(set(self.sample_order)) < len(self.sample_order):

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, fields
 from enum import StrEnum
 
 from orchard.model.errors import InputError, OptionError
+from orchard.model.plain import settle_options
 from orchard.model.reads import check_size
 from orchard.simulate.genome import N_SEGMENTS
 
@@ -94,6 +95,7 @@ class SimulationOptions:
     hotspots: int = 0  # mutations that both cancers have
 
     def __post_init__(self) -> None:
+        settle_options(self)
         rules = (
             (self.mutations >= 1 and self.samples >= 1, "there must be at least one mutation and one sample"),
             (1 <= self.n_nodes <= self.mutations, "the number of clones must be from 1 to the number of mutations"),

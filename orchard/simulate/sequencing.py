@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.copies import CopyNumbers
+from orchard.model.depths import likely_depths
 from orchard.model.reads import CellState
 from orchard.simulate.options import SimulationOptions
 
@@ -31,15 +33,11 @@ def call_variants(variant: Ints, total: Ints, assayed: Bools, options: Simulatio
 
 
 def hide_uncalled(
-    variant: Ints, total: Ints, recorded: Bools, known_unassayed: Bools
+    variant: Ints, total: Ints, recorded: Bools, unassayed: Bools, copies: CopyNumbers, purity: list[float | None]
 ) -> tuple[Ints, Ints, NDArray[np.int8]]:
-    """Counts and states as preprocessing gives them, where every row has a record in some sample.
-
-    A cell without a record gets its sample's median depth, scaled by the site's depth in the other samples.
-    """
-    depths = [column[seen] if seen.any() else total[recorded] for column, seen in zip(total.T, recorded.T, strict=True)]
-    medians = np.maximum([np.median(column) for column in depths], 1)
-    site_factor = (total / medians).mean(axis=1, where=recorded, keepdims=True)
-    likely = np.where(known_unassayed, 0, np.rint(medians * site_factor).astype(np.int64))
-    states = np.select([recorded, known_unassayed], [CellState.COUNTED, CellState.NOT_ASSAYED], CellState.NOT_CALLED)
-    return variant * recorded, np.where(recorded, total, likely), states.astype(np.int8)
+    """Counts and states as preprocessing gives them. `unassayed` and `purity` are what the user knows."""
+    total, uncalled = total * recorded, ~recorded & ~unassayed
+    if uncalled.any():
+        total[uncalled] = likely_depths(total, copies, purity, uncalled)
+    states = np.select([uncalled, total == 0], [CellState.NOT_CALLED, CellState.NOT_ASSAYED], CellState.COUNTED)
+    return variant * recorded, total, states.astype(np.int8)

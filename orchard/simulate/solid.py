@@ -7,6 +7,7 @@ import numpy as np
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.copies import CopyNumbers
 from orchard.model.errors import OptionError
+from orchard.model.first_omega import first_omega
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.simulate.events import Change
@@ -56,11 +57,12 @@ def simulate_solid_tumour(options: SimulationOptions) -> Patient:
     samples = tuple(f"S{number + 1}" for number in range(options.samples))
     segment_copies = report_copies(tumour.haplotype_means, options, copies_rng)
     copies = segment_copies.take(offsets[rows] // SEGMENT_LENGTH)
-    omega = 1 / np.maximum(copies.per_cell(np.ones(options.samples) if options.hide_purity else tumour.purity), 1)
+    given_purity = [None] * options.samples if options.hide_purity else tumour.purity.tolist()
     variant, total, states = hide_uncalled(
-        variant[rows], total[rows], recorded[rows], ~assayed[rows] & options.panel_regions
+        variant[rows], total[rows], recorded[rows], ~assayed[rows] & options.panel_regions, copies, given_purity
     )
-    reads = Reads(ids, samples, variant, total, omega.round(6), names, genes, consequences, copies, states)
+    omega = first_omega(variant, total, copies, np.array(given_purity, dtype=np.float64))
+    reads = Reads(ids, samples, variant, total, omega, names, genes, consequences, copies, states)
 
     solid = describe_growth(tumour, rows, offsets, vaf, kinds, assayed)
     purity = tuple(tumour.purity.tolist())

@@ -7,7 +7,7 @@ import numpy as np
 
 from orchard.core import engine
 from orchard.model.arrays import Floats, Ints
-from orchard.model.errors import InputError
+from orchard.model.matching import reads_for_trees
 from orchard.model.reads import Reads
 from orchard.model.topology import ancestry
 from orchard.model.trees import WELL_SUPPORTED, Support, Trees
@@ -32,8 +32,7 @@ log = logging.getLogger(__name__)
 def estimate_support(reads: Reads, trees: Trees, options: SupportOptions | None = None) -> Trees:
     """The same trees, with `support` for the best one and a warning if the data leaves much of it open."""
     chosen = options or SupportOptions()
-    if len(trees.samples) != reads.n_samples:
-        raise InputError(f"the trees have {len(trees.samples)} samples but the reads have {reads.n_samples}")
+    reads = reads_for_trees(reads, trees)
     earlier = tuple(warning for warning in trees.warnings if not warning.startswith((UNRESOLVED, AMBIGUOUS, TOO_LARGE)))
     trees = replace(trees, support=None, warnings=earlier)
     if not chosen.replicates:
@@ -42,6 +41,7 @@ def estimate_support(reads: Reads, trees: Trees, options: SupportOptions | None 
         return warned(trees, TOO_LARGE)
     centre, variance = clone_frequencies(reads, trees.clusters)
     share = cancer_share(trees.purity, centre, variance)
+    share = np.where(share > 1e-9, share, 1)  # a sample without cancer
     centre, variance = centre / share, variance / share**2
 
     def draw(number: int, control: engine.Control) -> Ints:

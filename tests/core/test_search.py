@@ -96,7 +96,7 @@ def test_beta_ranking_picks_the_placement_that_scipy_does(engine, seed):
             grown: twins.beta_log_chance(tree, phi, parent, adopted, *counts[:, rows - 1])
             for parent, adopted, grown in twins.placements(tree)
         }
-        (tree,) = search(engine, f[:rows], s[:rows], EVERYTHING | {"width": 1}, beta_counts=counts)
+        (tree,) = search(engine, f[:rows], s[:rows], EVERYTHING | {"width": 1}, beta_counts=counts[:, :rows].copy())
         assert chances[tree] > max(chances.values()) - 2e-3
 
 

@@ -1,0 +1,66 @@
+"""Turns the lists and NumPy values that callers pass into the tuples, numbers and arrays that frozen types hold."""
+
+from dataclasses import fields
+from itertools import chain
+from typing import Any, get_origin
+
+import numpy as np
+
+from orchard.model.errors import InputError, OptionError
+
+
+def plain(value: Any) -> Any:
+    """Lists and arrays as tuples, and NumPy's scalars as Python's, at any depth."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if type(value) not in (list, tuple, range):
+        return value
+    return tuple(value) if holds_plain(value) else tuple(map(plain, value))
+
+
+def holds_plain(values: Any) -> bool:
+    """Looks at types alone, which is quick for a million ids."""
+    kinds = set(map(type, values))
+    if kinds == {tuple}:
+        return holds_plain(list(chain.from_iterable(values)))
+    return not any(issubclass(kind, np.ndarray | np.generic | list | tuple | range) for kind in kinds)
+
+
+def settle_values(frozen: Any) -> None:
+    """Make each field that is declared as a tuple a plain one. A lone value becomes a tuple of one."""
+    for field in fields(frozen):
+        if get_origin(field.type) is tuple:
+            value = plain(getattr(frozen, field.name))
+            if not isinstance(value, tuple):
+                value = (
+                    (value,) if isinstance(value, str | int | float) else plain(list(() if value is None else value))
+                )
+            object.__setattr__(frozen, field.name, value)
+
+
+def settle_options(options: Any) -> None:
+    """Make every field plain, and each count an int."""
+    settle_values(options)
+    for field in fields(options):
+        value = plain(getattr(options, field.name))
+        if isinstance(value, float) and field.type in (int, int | None):
+            if not value.is_integer():
+                raise OptionError(f"--{field.name.replace('_', '-')} is {value}; give a whole number")
+            value = int(value)
+        object.__setattr__(options, field.name, value)
+
+
+def settle_arrays(frozen: Any, dtype: type[np.int64 | np.float64], *names: str, ndmin: int = 1) -> None:
+    """Make these fields arrays of this type, unless they are None. One that already is stays the same object."""
+    for name in names:
+        if (value := getattr(frozen, name)) is None:
+            continue
+        try:
+            given = np.asarray(value)
+            with np.errstate(invalid="ignore"):
+                array = given.astype(dtype, copy=False)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{name} must be an array of numbers, or equally long lists of them") from None
+        if dtype is np.int64 and given.dtype.kind in "fuO" and not (array == given).all():
+            raise InputError(f"{name} must hold whole numbers")
+        object.__setattr__(frozen, name, array if array.ndim >= ndmin else np.array(array, ndmin=ndmin))

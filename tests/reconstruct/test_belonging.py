@@ -1,0 +1,47 @@
+"""Commands whose files or options do not go together."""
+
+import numpy as np
+import pytest
+
+from orchard import read_archive
+
+
+@pytest.fixture
+def files(orchard, tmp_path):
+    for name, seed in (("ours", 1), ("other", 2)):
+        size = "--mutations", 20, "--clones", 3, "--samples", 3, "--depth", 50
+        assert orchard("simulate", "--out-prefix", tmp_path / name, *size, "-s", seed).status == 0
+    return tmp_path / "ours.ssm", tmp_path / "ours.params.json"
+
+
+@pytest.mark.parametrize("command", ["report", "evaluate", "cluster"])
+def test_an_ssm_must_hold_the_counts_that_the_result_came_from(orchard, files, tmp_path, command):
+    ssm, params = files
+    result, out = tmp_path / "result.npz", tmp_path / "out"
+    assert orchard("reconstruct", ssm, params, result).status == 0
+    rest = {"report": [result, "--outdir", out], "evaluate": [result], "cluster": [params, result, out]}[command]
+    refused = orchard(command, tmp_path / "other.ssm", *rest)
+    assert refused.status == 1
+    assert all(words in refused.err for words in ("result.npz", "other.ssm", "other read counts"))
+    assert not out.exists()
+    header, *rows = (line.split("\t") for line in ssm.read_text().splitlines())
+    resaved = "\r\n".join("\t".join([*row[:1:-1], row[0]]) for row in [header, *rows[::-1]])
+    ssm.write_bytes(resaved.encode("utf-16"))
+    assert orchard(command, ssm, *rest).status == 0
+
+
+@pytest.mark.parametrize(
+    ("idle", "beside", "instead"),
+    [("-z", "-k 1", "-k 2"), ("-e 3", "-k 1", "-k 2"), ("--sparsity 5", "--refine 0", ""), ("-w diverse", "-i 1", "")],
+)
+def test_an_option_that_does_nothing_gets_a_note(orchard, files, tmp_path, idle, beside, instead):
+    def notes(name, words):
+        outcome = orchard("reconstruct", *files, tmp_path / name, *words.split())
+        assert outcome.status == 0
+        return [line for line in outcome.err.splitlines() if line.startswith("note: ")]
+
+    (note,) = notes("with.npz", f"{idle} {beside}")
+    assert idle.split()[0] in note
+    assert not notes("without.npz", beside)
+    assert not notes("useful.npz", f"{idle} {instead}")
+    np.testing.assert_array_equal(*(read_archive(tmp_path / name).parents for name in ("with.npz", "without.npz")))
