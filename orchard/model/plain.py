@@ -27,22 +27,21 @@ def holds_plain(values: Any) -> bool:
 
 
 def settle_values(frozen: Any) -> None:
-    """Make each field that is declared as a tuple a plain one. A lone value becomes a tuple of one."""
+    """Make each field that is declared as a tuple a plain one. A lone number becomes a tuple of one."""
     for field in fields(frozen):
         if get_origin(field.type) is tuple:
             value = plain(getattr(frozen, field.name))
             if not isinstance(value, tuple):
-                value = (
-                    (value,) if isinstance(value, str | int | float) else plain(list(() if value is None else value))
-                )
+                value = (value,) if isinstance(value, int | float) else plain(list(() if value is None else value))
             object.__setattr__(frozen, field.name, value)
 
 
 def settle_options(options: Any) -> None:
-    """Make every field plain, and each count an int."""
-    settle_values(options)
+    """Make every field plain, and each count an int. A lone name or number does for a tuple of one."""
     for field in fields(options):
         value = plain(getattr(options, field.name))
+        if isinstance(value, str | int | float) and get_origin(field.type) is tuple:
+            value = (value,)
         if isinstance(value, float) and field.type in (int, int | None):
             if not value.is_integer():
                 raise OptionError(f"--{field.name.replace('_', '-')} is {value}; give a whole number")

@@ -40,6 +40,9 @@ class Alignments:
 def count_gaps(candidates: Candidates, samples: Sequence[Sample], options: PreprocessOptions) -> None:
     """Fill the cells that have no counts, in the samples that have alignments."""
     if not any(sample.bam for sample in samples):
+        for name in ("reference", "min_base_quality", "min_mapping_quality", "count_both_mates"):
+            if getattr(options, name) != getattr(PreprocessOptions, name):
+                log.info("note: --%s does nothing without alignments; add --bam", name.replace("_", "-"))
         return
     candidates.require_positions("a BAM or CRAM file")
     stop = StopSignal()

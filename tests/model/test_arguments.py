@@ -39,6 +39,7 @@ WITH_TREES = {
     "support": lambda reads, trees, _: orchard.estimate_support(reads, trees, SupportOptions(replicates=5)),
     "evaluate": lambda reads, trees, _: orchard.evaluate_trees(reads, trees),
     "report": orchard.write_report,
+    "tables": lambda reads, trees, _: orchard.result_tables(reads, trees),
 }
 
 

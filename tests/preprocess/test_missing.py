@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+from orchard.model.copies import CopyNumbers
+from orchard.model.depths import likely_depths
 from orchard.model.errors import OptionError
 from orchard.model.reads import CellState
 from orchard.preprocess import PreprocessOptions, input_paths
-from orchard.preprocess.missing import likely_depths
 from tests.preprocess.files import call, counts, reasons, run, segments, table, vcf, warned
 
 COUNTED, NOT_CALLED, NOT_ASSAYED = CellState
@@ -50,7 +51,10 @@ def test_depths_are_recovered_from_a_sample_that_covers_only_deep_sites():
     truth = np.rint(sites * [1, 2, 5]).astype(int)
     gaps = np.zeros(truth.shape, dtype=bool)
     gaps[:, 2] = sites[:, 0] < 150
-    np.testing.assert_allclose(likely_depths(truth * ~gaps, np.ones(truth.shape), gaps), truth[gaps], rtol=0.05)
+    diploid = CopyNumbers(np.full(truth.shape, 2), np.ones(truth.shape), np.full(len(truth), 2))
+    np.testing.assert_allclose(
+        likely_depths(truth * ~gaps, diploid, [None] * truth.shape[1], gaps), truth[gaps], rtol=0.05
+    )
 
 
 @pytest.mark.parametrize("missing", ["threshold", "impute", "unknown", "drop"])

@@ -45,3 +45,22 @@ def test_an_option_that_does_nothing_gets_a_note(orchard, files, tmp_path, idle,
     assert not notes("without.npz", beside)
     assert not notes("useful.npz", f"{idle} {instead}")
     np.testing.assert_array_equal(*(read_archive(tmp_path / name).parents for name in ("with.npz", "without.npz")))
+
+
+@pytest.mark.parametrize(
+    ("command", "idle"),
+    [
+        ("preprocess --samplesheet p.samplesheet.csv --out-prefix out", "--min-base-quality 30"),
+        ("evaluate p.ssm p.npz", "--max-true-trees 5"),
+        ("simulate --out-prefix out --solid", "--joint-calling"),
+        ("reconstruct p.ssm p.truth.json out.npz", "--group-above 5"),
+    ],
+)
+def test_other_commands_give_notes_too(orchard, tmp_path, monkeypatch, command, idle):
+    monkeypatch.chdir(tmp_path)
+    assert orchard("simulate", "--out-prefix", "p", "--clones", 3, "--samples", 2, "--vcfs").status == 0
+    assert orchard("fit", "p.ssm", "p.truth.json", "p.npz").status == 0
+    assert "note:" not in orchard(*command.split()).err
+    outcome = orchard(*command.split(), *idle.split())
+    assert outcome.status == 0
+    assert f"note: {idle.split()[0]} does nothing" in outcome.err

@@ -4,7 +4,7 @@ import numpy as np
 import pysam
 import pytest
 
-from orchard import OptionError, SimulationOptions, simulate_patient
+from orchard import OptionError, SimulationOptions, preprocess_variants, simulate_patient
 from orchard.model.reads import CellState
 from orchard.model.topology import ancestry
 from orchard.simulate import UNSEEN_CLONE, Fault
@@ -225,3 +225,22 @@ def test_the_samplesheet_can_lack_copy_number_and_purity(orchard, tmp_path):
     assert orchard("simulate", "--out-prefix", tmp_path / "p", *words).status == 0
     assert list(table(tmp_path / "p.samplesheet.csv", ",")[0]) == ["patient", "sample", "vcf"]
     assert "purity" not in (tmp_path / "p.params.json").read_text()
+
+
+@pytest.mark.parametrize("way", ["fractions", "whole", "totals", "none"])
+def test_the_reads_are_those_that_preprocessing_gives(orchard, tmp_path, way):
+    settings = {**UNSTABLE, "mutations": 300, "samples": 3, "clones_per_sample": 3, "min_variant_reads": 4}
+    settings |= {"panel": 0.3, "reported_copies": way, "uneven_depth": 0.3, "amplifications": 1}
+    words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
+    assert (
+        orchard("simulate", "--out-prefix", tmp_path / "p", "--solid", "--vcfs", "--panel-regions", *words).status == 0
+    )
+    ours = simulate(**settings, panel_regions=True).reads
+    theirs = preprocess_variants(samplesheet=tmp_path / "p.samplesheet.csv").reads
+    assert ours.names == theirs.names
+    np.testing.assert_array_equal(ours.variant, theirs.variant)
+    np.testing.assert_array_equal(ours.states, theirs.states)
+    np.testing.assert_allclose(ours.copies.total, theirs.copies.total)
+    np.testing.assert_allclose(ours.copies.minor, theirs.copies.minor)
+    np.testing.assert_allclose(ours.total, theirs.total, atol=1)
+    np.testing.assert_allclose(ours.omega, theirs.omega, atol=1e-3)

@@ -113,7 +113,7 @@ def test_samples_and_clones_without_reads_are_unsure_and_harmless():
     variant, total = reads.variant.copy(), reads.total.copy()
     for counts in (variant, total):
         counts[:, 1] = counts[8:] = 0
-    support = estimate_support(replace(reads, variant=variant, total=total), trees).support
+    support = estimate_support(replace(reads, variant=variant, total=total), replace(trees, fingerprint=None)).support
     assert support.ancestors[1, 2] == 1
     assert support.edges[2] < WELL_SUPPORTED
 
