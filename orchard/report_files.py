@@ -83,7 +83,8 @@ def picture_files(findings: Findings) -> dict[str, str | bytes]:
 def encoded_figures(drawings: dict[str, "Drawing"], formats: Sequence[str]) -> dict[str, str | bytes]:
     from orchard.report.figures import encode
 
-    return {path: encode(drawings[name], kind) for path, (name, kind) in figure_files(formats).items()}
+    encoded = {kind: dict(zip(drawings, encode(drawings.values(), kind), strict=True)) for kind in formats}
+    return {path: encoded[kind][name] for path, (name, kind) in figure_files(formats).items()}
 
 
 def remove_other_formats(outdir: Path, options: ReportOptions) -> None:

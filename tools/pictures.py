@@ -18,12 +18,17 @@ Pictures = Callable[[Findings], dict[str, Content]]
 
 
 @contextmanager
-def pictures_ahead(formats: Sequence[str], cores: int) -> Iterator[Pictures]:
-    """Get ready now, on another core, to draw one report. Its files are waited for only as they are written."""
+def pictures_ahead(formats: Sequence[str], cores: int, is_early: bool = True) -> Iterator[Pictures]:
+    """Get ready now, on another core, to draw one report. Its files are waited for only as they are written.
+
+    Unless it `is_early`, there is no other work to wait for, and what only PDF needs is best loaded beside the rest.
+    """
     if cores == 1 or not CAN_FORK:
         yield lambda findings: dict(picture_files(findings))
         return
-    with Worker(draw_on_two_cores, True, partial(warm_up, formats)) as worker:
+    with Worker(
+        draw_on_two_cores, True, partial(warm_up, [kind for kind in formats if is_early or kind != "pdf"])
+    ) as worker:
         drawn = cache(worker.result)
 
         def later(name: str) -> Iterator[bytes]:
@@ -45,7 +50,7 @@ def warm_up(formats: Sequence[str]) -> None:
 
     template("page.html")
     for kind in formats:
-        encode(placeholder("", "0"), kind)
+        encode([placeholder("", "0")], kind)
 
 
 def draw_on_two_cores(findings: Findings) -> dict[str, str | bytes]:
@@ -53,9 +58,10 @@ def draw_on_two_cores(findings: Findings) -> dict[str, str | bytes]:
     from orchard.report.page import render_page
 
     drawings, formats = draw_figures(findings), findings.options.figure_formats
-    slowest, others = [kind for kind in formats if kind == "png"], [kind for kind in formats if kind != "png"]
-    with Worker(partial(encoded_figures, drawings, slowest), bool(slowest)).start() as worker:
-        return {PAGE: render_page(findings, drawings), **encoded_figures(drawings, others), **worker.result()}
+    # PNG takes about as long as SVG and PDF together.
+    raster, vector = [kind for kind in formats if kind == "png"], [kind for kind in formats if kind != "png"]
+    with Worker(partial(encoded_figures, drawings, vector), "pdf" in vector).start() as worker:
+        return {PAGE: render_page(findings, drawings), **encoded_figures(drawings, raster), **worker.result()}
 
 
 @contextmanager

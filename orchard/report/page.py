@@ -108,7 +108,7 @@ def driver_rows(findings: Findings) -> list[dict[str, Any]]:
             "consequence": reads.consequences[row] if reads.consequences else "",
             "clone": int(clone_of[row]) or "none",
             "clonality": findings.patient_clonality[clone_of[row]] or f"left out: {findings.flags[row]}",
-            "probability": f"{findings.likeliest[1][row]:.2f}".replace("nan", ""),
+            "probability": f"{findings.likeliest[1][row]:.2f}".replace("nan", "") if clone_of[row] else "",
             "lost_in": int(findings.lost_in[row]),
         }
         for row in rows

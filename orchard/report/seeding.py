@@ -14,7 +14,7 @@ from orchard.report.findings import Z_95, Findings
 from orchard.report.purity import NOT_DETECTED
 
 CLEAR = 3.0  # standard errors; many clones and samples are tested, so two would find cells that are not there
-LEAST_CCF = 0.01
+LEAST_CCF = 0.05  # real calls have a background of a per cent or two where a clone is absent
 LEAST_PART = 0.1  # of a clone's CCF: a smaller remainder may come from a slight error in copy number
 RIVAL_SUPPORT = 0.1  # another clone is listed as a possible seed from this support
 UNRELATED = "unrelated"
@@ -38,13 +38,13 @@ def standard_errors(findings: Findings) -> Floats:
     return reach / Z_95
 
 
-def remainders(parents: Ints, ccf: Floats, error: Floats, among: Bools) -> tuple[Floats, Bools]:
+def remainders(parents: Ints, ccf: Floats, error: Floats, among: Bools, strictness: float = 1) -> tuple[Floats, Bools]:
     """Each clone's CCF less those of its children `among` a set of clones, and whether that is clearly above 0."""
     rest, variance, children = ccf.copy(), error**2, np.flatnonzero(among[1:]) + 1
     np.subtract.at(rest, parents[children - 1], ccf[children])
     np.add.at(variance, parents[children - 1], error[children] ** 2)
     rest[~among] = rest[0] = 0
-    return rest, rest > np.maximum(CLEAR * np.sqrt(variance), np.maximum(LEAST_PART * ccf, LEAST_CCF))
+    return rest, rest > np.maximum(CLEAR * np.sqrt(variance), strictness * np.maximum(LEAST_PART * ccf, LEAST_CCF))
 
 
 def clones_in(columns: list[int], rest: Floats, is_clear: Bools) -> Bools:
@@ -56,17 +56,20 @@ def clones_in(columns: list[int], rest: Floats, is_clear: Bools) -> Bools:
 
 
 def seeds(
-    parents: Ints, ccf: Floats, error: Floats, primary: list[int], sites: list[list[int]]
+    parents: Ints, ccf: Floats, error: Floats, primary: list[int], sites: list[list[int]], strictness: float = 1
 ) -> tuple[Bools, Floats]:
     """Sites x clones: which seeded each. And the remainders, by clone and sample."""
-    seen = (ccf > np.maximum(CLEAR * error, LEAST_CCF)) | (ccf > 0.5)
+    seen = (ccf > np.maximum(CLEAR * error, strictness * LEAST_CCF)) | (ccf > 0.5)
     in_primary = with_ancestors(parents, np.asarray(seen[:, primary].any(axis=1)))
-    rest, is_clear = remainders(parents, ccf, error, in_primary)
+    rest, is_clear = remainders(parents, ccf, error, in_primary, strictness)
     return np.array([clones_in(columns, rest, is_clear) for columns in sites]), rest
 
 
 def find_seeding(findings: Findings) -> list[Seeding]:
-    """One for each site but the primary. Support redoes the rule on each replicate's tree, with the CCFs redrawn."""
+    """One for each site but the primary.
+
+    Support redoes the rule on each replicate's tree, with the CCFs redrawn and the thresholds from half to double.
+    """
     sites, detected, support = findings.sites, findings.purity.detected, findings.trees.support
     primary = [column for name in sites.primary for column in sites.columns[name]]
     others = {name: columns for name, columns in sites.columns.items() if name not in sites.primary}
@@ -75,7 +78,8 @@ def find_seeding(findings: Findings) -> list[Seeding]:
     ccf, error, groups = np.nan_to_num(findings.ccf), standard_errors(findings), list(others.values())
     best, rest = seeds(findings.parents, ccf, error, primary, groups)
     rng, trees = np.random.default_rng(0), support.drawn if support and support.drawn is not None else ()
-    drawn = np.array([seeds(tree, rng.normal(ccf, error).clip(0, 1), error, primary, groups)[0] for tree in trees])
+    redrawn = ((tree, rng.normal(ccf, error).clip(0, 1), 2 ** rng.uniform(-1, 1)) for tree in trees)
+    drawn = np.array([seeds(tree, again, error, primary, groups, factor)[0] for tree, again, factor in redrawn])
     result = []
     for index, (name, columns) in enumerate(others.items()):
         clones, with_cancer = np.flatnonzero(best[index]).tolist(), [at for at in columns if detected[at]]

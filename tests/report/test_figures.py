@@ -129,16 +129,16 @@ def test_the_overview_of_a_large_tree_keeps_ancestry_and_every_cell():
 def test_svg_is_well_formed_and_keeps_names_as_text():
     drawing = draw_figures(findings_of(*awkward_result()))["composition"]
     drawing.add(Text(0, 0, "bell\x07"))
-    root = ElementTree.fromstring(encode(drawing, "svg"))
+    root = ElementTree.fromstring(encode([drawing], "svg")[0])
     assert {element.tag.partition("}")[2] for element in root.iter()} == {"svg", "rect", "path", "text"}
     assert {*AWKWARD_SAMPLES[1:], "bell "} <= {element.text for element in root}
 
 
 def test_png_and_pdf_hold_the_drawing_whatever_the_users_settings():
     drawing = draw_figures(findings_of(*awkward_result()))["tree"]
-    png, pdf = encode(drawing, "png"), encode(drawing, "pdf")
+    png, pdf = encode([drawing], "png")[0], encode([drawing], "pdf")[0]
     with matplotlib.rc_context({"savefig.bbox": "tight", "savefig.facecolor": "red", "pdf.compression": 0}):
-        assert (encode(drawing, "png"), encode(drawing, "pdf")) == (png, pdf)
+        assert (encode([drawing], "png")[0], encode([drawing], "pdf")[0]) == (png, pdf)
     image = Image.open(io.BytesIO(png)).convert("RGB")
     scale = image.width / drawing.outer_size[0]
     for dot in (shape for shape in drawing.shapes if isinstance(shape, Dots)):

@@ -1,5 +1,7 @@
 """The figures. Each is laid out once, as a `Drawing`, and then encoded in every format and for the page."""
 
+from collections.abc import Iterable, Sequence
+
 from orchard.report.figures.charts import draw_clone_number, draw_vaf_fit
 from orchard.report.figures.composition import draw_composition, draw_sites
 from orchard.report.figures.drawing import Drawing
@@ -26,10 +28,10 @@ def draw_figures(findings: Findings) -> dict[str, Drawing]:
     }
 
 
-def encode(drawing: Drawing, kind: str) -> str | bytes:
+def encode(drawings: Iterable[Drawing], kind: str) -> Sequence[str | bytes]:
     if kind == "svg":
-        return encode_svg(drawing)
+        return list(map(encode_svg, drawings))
     # Most of matplotlib is needed only here.
-    from orchard.report.figures.paint import encode_pdf, encode_png
+    from orchard.report.figures.paint import encode_painted
 
-    return encode_png(drawing) if kind == "png" else encode_pdf(drawing)
+    return encode_painted(drawings, kind)

@@ -62,7 +62,7 @@ def draw_heat_map(findings: Findings) -> Drawing:
 def choose_rows(findings: Findings) -> dict[int, Ints]:
     """By place, down the tree and with the unplaced mutations last. Named mutations are always among them."""
     loci, places = findings.reads.loci, findings.view.place_of[findings.clone_of]
-    order = np.lexsort((loci.position, loci.chromosome, findings.lost_in, findings.clone_of))
+    order = np.lexsort((loci.position, loci.chromosome, findings.lost_in, findings.likeliest[0], findings.clone_of))
     share, is_named = MOST_ROWS / len(order), np.isin(order, findings.named_rows[:MOST_NAMES])
     blocks = {}
     for place in [*preorder(findings.view.parents)[1:].tolist(), 0]:

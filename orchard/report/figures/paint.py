@@ -2,7 +2,7 @@
 
 import io
 import zlib
-from contextlib import AbstractContextManager
+from collections.abc import Iterable
 from functools import cache
 
 import matplotlib.style
@@ -99,18 +99,19 @@ def font_of(family: str | None, size: float) -> FontProperties:
     return FontProperties(family=[family], size=size, weight="medium")
 
 
-def own_style() -> AbstractContextManager[None]:
-    return matplotlib.style.context(["default", STYLE])
+def encode_painted(drawings: Iterable[Drawing], kind: str) -> list[bytes]:
+    """As "png" or as "pdf"."""
+    with matplotlib.style.context(["default", STYLE]):
+        return list(map(encode_png if kind == "png" else encode_pdf, drawings))
 
 
 def encode_png(drawing: Drawing) -> bytes:
     out, (width, height) = io.BytesIO(), drawing.outer_size
     dpi = min(DOTS_PER_INCH, int(72 * (MOST_PIXELS / (width * height)) ** 0.5))
     size = round(width * dpi / 72), round(height * dpi / 72)
-    with own_style():
-        renderer = RendererAgg(*size, dpi)
-        np.asarray(renderer.buffer_rgba()).fill(255)
-        Painter(drawing, None).draw(renderer)
+    renderer = RendererAgg(*size, dpi)
+    np.asarray(renderer.buffer_rgba()).fill(255)
+    Painter(drawing, None).draw(renderer)
     # Flat colours are long runs, which this strategy finds in a fraction of the time.
     image = Image.frombytes("RGB", size, renderer.buffer_rgba(), "raw", "RGBX")
     image.save(out, "PNG", dpi=(dpi, dpi), compress_type=zlib.Z_RLE)
@@ -122,12 +123,11 @@ def encode_pdf(drawing: Drawing) -> bytes:
     from matplotlib.backends.backend_pdf import PdfFile, RendererPdf
 
     out, (width, height) = io.BytesIO(), (points / 72 for points in drawing.outer_size)
-    with own_style():
-        file = PdfFile(out, {"Title": drawing.title, "CreationDate": None})
-        file.newPage(width, height)
-        renderer = RendererPdf(file, DOTS_PER_INCH, height, width)
-        Painter(drawing, "Helvetica").draw(renderer)
-        renderer.finalize()
-        file.finalize()
-        file.close()
+    file = PdfFile(out, {"Title": drawing.title, "CreationDate": None})
+    file.newPage(width, height)
+    renderer = RendererPdf(file, DOTS_PER_INCH, height, width)
+    Painter(drawing, "Helvetica").draw(renderer)
+    renderer.finalize()
+    file.finalize()
+    file.close()
     return out.getvalue()

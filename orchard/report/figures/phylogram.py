@@ -1,5 +1,6 @@
 """The clone tree with the root at the left, and each branch as long as it has mutations."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,7 +82,8 @@ def branch_of(findings: Findings, clone: int, unit: float) -> Branch:
 
 def wrap(names: list[str], width: float) -> list[str]:
     lines: list[str] = []
-    for name in (shorten(name, 32) for name in names):
+    for name, count in Counter(names).items():
+        name = shorten(name, 32) + f" \N{MULTIPLICATION SIGN}{count}" * (count > 1)
         if lines and text_width(f"{lines[-1]}, {name}", FONT_SIZE) < width - 3:
             lines[-1] += f", {name}"
         else:
