@@ -39,7 +39,12 @@ def result_tables(
     """Every table of the report, by the name of its file without folder or suffix."""
     options = options or ReportOptions()
     findings = gather_findings(reads, trees, options, excluded, read_contexts(reads, options))
-    return {PurePosixPath(path).stem: as_frame(build(findings)) for path, build in TABLES.items()}
+    frames = {PurePosixPath(path).stem: as_frame(build(findings)) for path, build in TABLES.items()}
+    # These are spelt out for R.
+    frames["fishplot"] = frames["fishplot"].astype(dict.fromkeys(frames["fishplot"].columns[2:], "float64"))
+    for name, column in (("clonevol", "is.driver"), ("revolver", "is.driver"), ("revolver", "is.clonal")):
+        frames[name][column] = frames[name][column] == "TRUE"
+    return frames
 
 
 def as_frame(table: Table | BlockTable) -> pd.DataFrame:

@@ -12,14 +12,13 @@ GENE_COLUMNS = ("gene_symbol", "hugo_symbol", "symbol", "gene_name", "gene", "ge
 GENE_HEADER = re.compile(
     r'(?:^|[\t,;]) *"?#? *(gene|genes|(gene|hugo)?[ _.]?symbol|gene[ _.]?name)"? *(?:$|[\t,;])', re.I
 )
+# After a line's first word: a tab, a number or a long word, none of which continues a list of symbols.
+FURTHER_COLUMN = re.compile(r'\t|[ ,;]"?([\d.]+|[A-Za-z][a-z]{5,})"?($|[ ,;])')
 MOST_TITLE_LINES = 20
 
 
 def read_genes(path: AnyPath) -> list[str]:
-    """A table with a column of gene symbols, or names with commas or line ends between them.
-
-    Of a line with tabs or spaces but no commas in a longer list, only the first word is a gene.
-    """
+    """A table with a column of gene symbols, a table without a header that starts with one, or a plain list."""
     text = read_text(path)
     lines = [line for line in text.split("\n") if line.strip()]
     start = next((at for at, line in enumerate(lines[:MOST_TITLE_LINES]) if GENE_HEADER.search(line)), None)
@@ -27,8 +26,8 @@ def read_genes(path: AnyPath) -> list[str]:
         names = parse_table(text, path, [(GENE_COLUMNS,)], "a table of genes").text(*GENE_COLUMNS)
     else:
         rows = [row for line in lines[0 if start is None else start + 1 :] if (row := line.partition("#")[0].strip())]
-        if len(rows) > 1:
-            rows = [row.split("\t")[0] if re.search("[,;]", row) else row.split()[0] for row in rows]
+        if len(rows) > 1 and any(map(FURTHER_COLUMN.search, rows)):
+            rows = [re.split(r"[\s,;]", row)[0] for row in rows]
         names = re.split(r"[\s,;]+", " ".join(rows))
     genes = list(dict.fromkeys(filter(None, (name.strip("\"' ") for name in names))))
     if not genes:

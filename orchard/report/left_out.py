@@ -14,6 +14,7 @@ MOST_MUTATIONS = 3
 # By a word of the reason: preprocessing's reasons come as text, from a file.
 ADVICE = {
     "filter": "if the call is real, accept its filter with --accept-filter",
+    "not called": "if the call is real, give --accept-filter all",
     "not somatic": "if it is somatic, give --keep germline",
     "regions": "to keep it, widen --regions",
     "sex unknown": "to keep it, give --sex",

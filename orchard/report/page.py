@@ -32,15 +32,16 @@ SEARCHABLE_MUTATIONS = 100_000
 PRINTED_MUTATIONS = 1_000  # in the HTML itself, and added by each "show more"
 LONGEST_CELL = 80
 MOST_DRIVERS = 300
-MOST_INTERVALS = 3_000
+MOST_INTERVALS, MOST_RESCALED = 3_000, 600  # clones x samples
 CELL_CLASSES = {ABSENT: " class=absent", CLONAL: " class=held"}
 
 
 def render_page(findings: Findings, drawings: dict[str, Drawing]) -> str:
-    """The page also has the composition and fish plots on the scale that the figures' files do not."""
-    other_scale = not findings.shows_cancer_cells
-    rescaled = {"composition": draw_composition(findings, other_scale), "fish": draw_fish(findings, other_scale)}
-    drawings = drawings | {f"{name}-rescaled": drawing for name, drawing in rescaled.items()}
+    """A small page also has the composition and fish plots on the scale that the figures' files do not."""
+    if len(findings.view.clones) * findings.reads.n_samples <= MOST_RESCALED:
+        other_scale = not findings.shows_cancer_cells
+        rescaled = {"composition": draw_composition(findings, other_scale), "fish": draw_fish(findings, other_scale)}
+        drawings = drawings | {f"{name}-rescaled": drawing for name, drawing in rescaled.items()}
     view, support = findings.view, findings.trees.support
     header, mutations = mutation_rows(findings)
     reference = findings.options.reference

@@ -9,10 +9,13 @@ import numpy as np
 from orchard.formats.archive import write_archive
 from orchard.formats.ssm import write_ssm
 from orchard.formats.tsv import format_tsv
-from orchard.model.reads import Reads
+from orchard.model.copies import CopyNumbers
+from orchard.model.observation import ObservationModel
+from orchard.model.reads import CellState, Reads
 from orchard.model.topology import ancestry, frequencies
-from orchard.model.trees import Assignments, SizeScores, Support, Trees
+from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
 from orchard.report import ReportOptions
+from orchard.report.figures.drawing import Text
 from orchard.report.findings import Findings
 from orchard.report_files import data_files, picture_files
 
@@ -53,6 +56,54 @@ def small_result():
         size_scores=SizeScores(np.array([1, 2, 3, 4]), np.array([900.0, 70, 20, 25]), "BIC"),
         support=Support(np.array([1, 0.9, 0.899]), ancestors, parents, 50),
         provenance={"steps": [{"command": "cluster", "version": "9.8", "options": {"method": "ward"}, "inputs": []}]},
+    )
+    return reads, trees
+
+
+def solid_result():
+    """Clone 1 founds 2 and 3, and 2 founds 4. Clone 3 lost m1, "liver" did not call m2, and "remission" has no cancer.
+
+    m0 is on two copies and m5 is flagged. The reads are exactly what is expected.
+    """
+    samples, purity = ("colon a", "colon b", "liver", "lung", "remission"), np.array([0.8, 0.5, 0.6, 0.4, 0])
+    ccf = np.array([[1, 1, 1, 1, 0], [0.6, 0.2, 0, 0.5, 0], [0.2, 0.7, 1, 0.5, 0], [0, 0, 0, 0.3, 0]])
+    phi, nodes, parents = np.vstack([np.ones(5), ccf * purity]), np.array([1, 1, 2, 3, 4, 2]), np.array([0, 1, 1, 2])
+    omega = np.array([[1], [0.5], [0.5], [0.5], [0.5], [0.5]]) * np.ones(5)
+    omega[1] *= 1 - ccf[2]
+    mutant, total, states = omega * phi[nodes], np.full((6, 5), 10_000), np.zeros((6, 5), np.int8)
+    variant = np.rint(total * (mutant + (1 - mutant) * 0.001))
+    states[2, 2], variant[2, 2] = CellState.NOT_CALLED, 0
+    reads = Reads(
+        tuple(f"m{row}" for row in range(6)),
+        samples,
+        variant,
+        total,
+        np.full((6, 5), 0.5),
+        ("chr1:3:C:T", "chr1:5:G:A", "chr1:8:T:G", "chr2:2:AT:A", "chr2:4:A:C", "chr2:6:C:A"),
+        ("TP53", "APC", "KRAS", "TTN", "PTEN", "SMAD4"),
+        ("missense_variant", "stop_gained", "missense_variant", "frameshift_variant", "synonymous_variant", ""),
+        CopyNumbers(np.full((6, 5), 2.0), np.array([[0], [1], [1], [1], [1], [1]]) * np.ones(5), np.full(6, 2.0)),
+        states,
+        ("p.R175H", "p.R1450*", "p.G12D", "", "p.L25=", ""),
+    )
+    ones, drawn = np.ones(5), np.tile(parents, (40, 1))
+    trees = Trees(
+        samples,
+        (("m0", "m1"), ("m2",), ("m3",), ("m4",)),
+        parents[None],
+        phi[None],
+        np.zeros(1),
+        np.ones(1, np.int64),
+        garbage=("m5",),
+        purity=(0.8, 0.9, 0.6, None, None),
+        purity_estimated=(False, False, True, False, False),
+        assignments=Assignments(reads.ids, nodes, np.ones(6), ("",) * 5 + ("artefact",)),
+        support=Support(np.ones(4), ancestry(parents).astype(float), parents, 40, drawn),
+        observation=ObservationModel(purity, 0.001 * ones, 3 * ones, 0 * ones, ones, 0.0004 * ones),
+        histories=Histories(np.array([2, 1, 1, 1, 1, 1]), np.array([0, 3, 0, 0, 0, 0]), omega),
+        intervals=CcfIntervals(np.maximum(ccf - 0.02, 0), np.minimum(ccf + 0.02, 1)),
+        times=("0", "0", "400", "500", "100"),
+        sites=("primary", "primary", "liver", "lung", "blood"),
     )
     return reads, trees
 
@@ -100,6 +151,14 @@ def files_of(reads, trees, excluded=(), **options):
 def texts_of(findings):
     files = data_files(findings).items()
     return {name: text if isinstance(text, str) else b"".join(text).decode() for name, text in files}
+
+
+def rows_of(name, reads, trees, **options):
+    return read_rows(texts_of(findings_of(reads, trees, **options))[name])
+
+
+def labels_of(drawing):
+    return [shape.text for shape in drawing.shapes if isinstance(shape, Text)]
 
 
 def read_rows(text):

@@ -63,6 +63,10 @@ def test_options_reach_the_outputs(orchard, tmp_path):
     [
         (("--sample-order", "primary,later"), 2, "names 'later', but the samples are 'primary', 'T0', 'relapse'"),
         (("--sample-order", "T0,T0"), 2, "twice"),
+        (("--figure-formats", "png,tiff"), 2, "no figure format 'tiff'"),
+        (("--primary-site", "colon"), 2, "the sites are 'primary', 'T0', 'relapse'"),
+        (("--genes", "drivers.txt"), 1, "drivers.txt: there is no such file"),
+        (("--reference", "case.ssm"), 1, "not a FASTA"),
         (("--patient", " "), 2, "name is empty"),
         (("--excluded", "case.ssm"), 1, "needs the column 'reason'"),
         (("--excluded", "absent.tsv"), 1, "absent.tsv"),
@@ -102,3 +106,11 @@ def test_archives_of_other_programs(orchard, shared, tmp_path, program):
     assert [int(row["parent"]) for row in read_rows((tmp_path / "tables/clones.tsv").read_text())] == parents.tolist()
     rows = read_rows((tmp_path / "tables/clone_samples.tsv").read_text())
     assert [float(row["cellular_prevalence"]) for row in rows] == pytest.approx(phi.ravel(), abs=1e-6)
+
+
+def test_fewer_formats_leave_no_figure_of_an_earlier_report(orchard, tmp_path):
+    inputs, out = save(tmp_path, *small_result()), tmp_path / "out"
+    for formats, suffixes in (("PDF, svg", {".pdf", ".svg"}), ("png", {".png"}), ("none", set())):
+        assert orchard("report", *inputs, "--outdir", out, "--figure-formats", formats).status == 0
+        assert {path.suffix for path in out.glob("figures/*")} == suffixes
+        assert "<svg" in (out / "report.html").read_text()

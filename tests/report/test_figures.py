@@ -1,5 +1,6 @@
 import io
 import re
+from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -9,9 +10,10 @@ import pytest
 from PIL import Image
 
 from orchard.model.topology import ancestry, children_of
+from orchard.report.cancer_genes import CANCER_GENES
 from orchard.report.colours import NORMAL, appearance, palette
 from orchard.report.figures import draw_figures, encode
-from orchard.report.figures.drawing import MARGIN, Areas, Dots, Text
+from orchard.report.figures.drawing import MARGIN, Areas, Dots, Lines, Raster, Text
 from orchard.report.figures.fish import band_tops, curves
 from orchard.report.figures.font import text_width
 from orchard.report.figures.layout import MOST_LEVELS, strips
@@ -24,6 +26,7 @@ from tests.report.cases import (
     random_parents,
     result_on,
     small_result,
+    solid_result,
 )
 
 
@@ -39,11 +42,25 @@ def extent(label):
     return label.x - before, label.y - half, label.x - before + length, label.y + half
 
 
+def with_drivers(reads, trees):
+    """Clones of very unequal size, crowded with names, and samples that are crowded in time."""
+    rng, n_samples = np.random.default_rng(0), reads.n_samples
+    nodes = np.r_[np.arange(trees.n_nodes), rng.geometric(0.5, reads.n_mutations - trees.n_nodes) % trees.n_nodes]
+    clusters = tuple(tuple(np.array(reads.ids)[nodes == node].tolist()) for node in range(trees.n_nodes))
+    genes = tuple(rng.choice(CANCER_GENES) if row < 60 else "" for row in range(reads.n_mutations))
+    times, sites = tuple(str(1.5**rank) for rank in range(n_samples)), tuple(f"site {n % 3}" for n in range(n_samples))
+    reads = replace(reads, genes=genes, protein_changes=("p.R1450Qfs*12",) * len(genes))
+    return reads, replace(trees, clusters=clusters, times=times, sites=sites)
+
+
 @pytest.mark.parametrize(
     "result",
     [
         small_result(),
         awkward_result(),
+        solid_result(),
+        with_drivers(*result_on(random_parents(30, 4), 5, 90)),
+        with_drivers(*result_on(np.arange(12), 20, 2000)),
         result_on([0], 1),
         result_on(np.arange(40) * 9 // 10, 2),
         result_on(random_parents(3, 0), 90),
@@ -146,3 +163,44 @@ def test_png_and_pdf_hold_the_drawing_whatever_the_users_settings():
         assert "#" + bytes(image.getpixel((int(x), int(y)))).hex() == dot.colour
     page_size = re.search(rb"/MediaBox \[ 0 0 (\S+) (\S+) \]", pdf).groups()
     assert tuple(map(float, page_size)) == pytest.approx(drawing.outer_size)
+
+
+def test_branches_are_as_long_as_they_have_mutations():
+    findings = findings_of(*with_drivers(*result_on(random_parents(9, 1), 2, 300)))
+    shapes = draw_figures(findings)["tree"].shapes
+    lengths = {s.colour: s.paths[0][1][0] - s.paths[0][0][0] for s in shapes if isinstance(s, Lines) and s.width > 2}
+    per_mutation = [lengths[colour] / size for colour, size in zip(palette(9), findings.sizes[1:], strict=True)]
+    assert max(findings.sizes) > 20 * min(findings.sizes[1:])
+    assert per_mutation == pytest.approx([per_mutation[0]] * 9)
+
+
+def test_drivers_and_losses_stand_on_their_branches():
+    named = {(label.clone, label.text) for label in texts(draw_figures(findings_of(*solid_result()))["tree"])}
+    assert {(1, "APC p.R1450*, TP53 p.R175H"), (2, "KRAS p.G12D"), (3, "lost APC p.R1450*")} <= named
+    assert not [text for _, text in named if "TTN" in text or "PTEN" in text]
+
+
+def test_the_heat_map_has_each_mutation_in_its_place_in_the_png():
+    drawing = draw_figures(findings_of(*solid_result()))["heat_map"]
+    rasters = [shape for shape in drawing.shapes if isinstance(shape, Raster)]
+    assert [(raster.clone, len(raster.pixels)) for raster in rasters] == [(1, 2), (2, 1), (4, 1), (3, 1), (None, 1)]
+    assert rasters[0].pixels[:, 2].sum(axis=1).tolist() == [146, 748]  # in the liver, m0 is clonal and m1 is lost
+    assert bytes(rasters[1].pixels[0, 2]).hex() == "fbf0d9"
+    image = Image.open(io.BytesIO(encode([drawing], "png")[0]))
+    trunk, scale = rasters[0], image.width / drawing.outer_size[0]
+    for row, column in np.ndindex(2, 5):
+        x, y = trunk.left + (column + 0.5) / 5 * trunk.width, trunk.top + (row + 0.5) / 2 * trunk.height
+        assert image.getpixel((int((x + MARGIN) * scale), int((y + MARGIN) * scale))) == tuple(
+            trunk.pixels[row, column]
+        )
+
+
+@pytest.mark.parametrize(("scale", "cells"), [("auto", "cancer"), ("all-cells", "all"), ("cancer-cells", "cancer")])
+def test_plasma_is_more_than_a_hairline(scale, cells):
+    reads, trees = small_result()
+    trees.phi[0, 1:, 2] /= 300
+    drawings = draw_figures(findings_of(reads, replace(trees, purity=()), scale=scale))
+    assert f"Share of {cells} cells (%)" in [label.text for label in texts(drawings["fish"])]
+    bars = [shape for shape in drawings["composition"].shapes if isinstance(shape, Areas) and shape.rim and shape.clone]
+    widest = max(np.ptp(bar.outlines[-1][:, 0]) for bar in bars if bar.outlines[-1][0, 1] > 30)
+    assert widest == pytest.approx(340 * (0.5 if cells == "cancer" else 0.001))

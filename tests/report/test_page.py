@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.browser import find_chromium, headless_chromium
 from orchard.report import page as page_module
+from orchard.report_files import picture_files
 from tests.report.cases import (
     AWKWARD_GENES,
     AWKWARD_SAMPLES,
@@ -16,6 +17,7 @@ from tests.report.cases import (
     random_parents,
     result_on,
     small_result,
+    solid_result,
 )
 
 
@@ -141,3 +143,29 @@ def test_past_the_limit_the_page_keeps_favoured_genes_and_some_of_every_clone(mo
     assert set(range(294, 300)) <= set(rows.tolist())
     assert np.bincount(rows % 3).tolist() == [10, 10, 10]
     assert "This page has 30 of the 300 mutations" in files_of(reads, trees)["report.html"]
+
+
+def test_the_page_of_a_solid_tumour(visit):
+    page = visit(files_of(*solid_result(), genes=("TP53", "APC", "SMAD4"))["report.html"])
+    assert "remission cancer was not detected; the limit of detection is a purity of 0.040%" in page.inner_text(
+        "header"
+    )
+    assert "SMAD4, a gene of --genes" in page.inner_text("#warnings")
+    assert column(page, "#purity tbody tr", 4) == ["80.0", "50.0", "60.0", "40.0", "not detected"]
+    assert column(page, "#purity tbody tr", 5) == ["given"] + ["estimated"] * 4
+    assert column(page, "#drivers tbody tr", 2) == ["TP53 p.R175H", "APC p.R1450*", "SMAD4"]
+    assert column(page, "#seeding tbody tr", 2) == ["monoclonal", "polyclonal", "not detected"]
+    page.click("#chooser [data-clone='2']")
+    assert column(page, "#chosen tbody tr", 4)[::4] == ["60.0 (58.0\N{EN DASH}62.0)", "not detected"]
+    assert page.locator("#founders").count() == 0
+
+
+def test_two_cancers_are_announced(visit):
+    page = visit(files_of(*result_on([0, 1, 0], n_mutations=9))["report.html"])
+    assert page.inner_text("#founders").startswith("Found 2 independent cancers. Clones 1 3 each")
+
+
+@pytest.mark.parametrize(("n_clones", "n_samples"), [(30, 13), (100, 100)])
+def test_a_thousand_mutations_fit_in_two_megabytes(n_clones, n_samples):
+    findings = findings_of(*result_on(random_parents(n_clones, 0), n_samples, 1000), figure_formats=())
+    assert len(picture_files(findings)["report.html"].encode()) < 2e6

@@ -4,6 +4,7 @@ import io
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import pairwise
 
 from PIL import Image
 
@@ -57,4 +58,7 @@ def element(shape: Shape) -> str:
 
 
 def path_steps(points: Iterable[Sequence[float]]) -> str:
-    return "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+    """Steps from point to point are shorter to write. Rounding comes first, so that its errors do not add up."""
+    tenths = [(0, 0), *((round(10 * x), round(10 * y)) for x, y in points)]
+    start, *steps = (f"{(x - last_x) / 10:g},{(y - last_y) / 10:g}" for (last_x, last_y), (x, y) in pairwise(tenths))
+    return f"M{start}l{' '.join(steps) or '0,0'}"

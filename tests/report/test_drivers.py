@@ -1,0 +1,102 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from orchard.formats.report import read_genes
+from orchard.model.errors import InputError
+from orchard.preprocess.exclusions import REMEDIES, Reason
+from orchard.report import Findings, ReportOptions
+from orchard.report.genes import may_matter
+from orchard.report.left_out import advice_for
+from tests.report.cases import findings_of, read_rows, save, solid_result
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "TP53\nKRAS\n",
+        "\ufeff# my drivers\r\nTP53 \r\n\r\nKRAS # in codon 12\r\nTP53",
+        "TP53, KRAS",
+        "TP53 KRAS\n",
+        "Gene\nTP53\nKRAS\n",
+        'Gene Symbol\n"TP53"\n"KRAS"\n',
+        "TP53\ttumour suppressor, early\nKRAS\toncogene\n",
+        'Name,Gene Symbol,Tier\n"tumour protein, p53",TP53,1\nK-Ras,KRAS,1\n',
+        "Hugo Symbol\tEntrez Gene ID\nTP53\t7157\nKRAS\t3845\n",
+        "Drivers of the colon\ngene;tier\nTP53;1\nKRAS;1\n",
+        "TP53,7157,suppressor\nKRAS,3845,oncogene\n",
+    ],
+)
+def test_files_of_genes(tmp_path, text):
+    (tmp_path / "genes").write_text(text)
+    assert read_genes(tmp_path / "genes") == ["TP53", "KRAS"]
+
+
+def test_a_file_without_genes_is_refused(tmp_path):
+    (tmp_path / "genes").write_text("gene\n# none yet\n")
+    with pytest.raises(InputError, match="names no gene"):
+        read_genes(tmp_path / "genes")
+
+
+@pytest.mark.parametrize(
+    ("gene", "consequence", "matters"),
+    [
+        ("TP53", "", True),
+        ("TP53", "exonic", True),
+        ("TP53", "nonsynonymous SNV", True),
+        ("TP53", "synonymous_variant", False),
+        ("TP53", "Silent", False),
+        ("TP53", "5'Flank", False),
+        ("TERT", "5'Flank", True),
+        ("TERT", "intron_variant", False),
+        ("MET", "splice_region_variant&intron_variant", True),
+    ],
+)
+def test_which_changes_may_matter(gene, consequence, matters):
+    assert may_matter(gene, consequence) == matters
+
+
+def test_the_users_genes_replace_the_built_in_ones():
+    assert findings_of(*solid_result()).drivers == {
+        1: ["APC p.R1450*", "TP53 p.R175H"],
+        0: ["SMAD4"],
+        2: ["KRAS p.G12D"],
+    }
+    findings = findings_of(*solid_result(), genes=("pten", "ttn"))
+    assert findings.drivers == {3: ["TTN"]}
+    assert list(map(findings.label, findings.named_rows)) == ["TTN", "PTEN p.L25="]
+
+
+def test_a_gene_that_was_left_out_is_warned_of_everywhere(orchard, tmp_path):
+    (tmp_path / "genes.txt").write_text("SMAD4\nbraf\nTP53\nEGFR\n")
+    rows = [
+        "name\treason\tgene",
+        "chr7:1:A:T\tlow depth\tBRAF",
+        "chr1:3:C:T\tduplicate record\tTP53",
+        "x\tlow depth\tTTN",
+    ]
+    (tmp_path / "excluded.tsv").write_text("\n".join(rows))
+    options = "--genes", tmp_path / "genes.txt", "--excluded", tmp_path / "excluded.tsv", "--figure-formats", "none"
+    outcome = orchard("report", *save(tmp_path, *solid_result()), "--outdir", tmp_path, *options)
+    warnings = json.loads((tmp_path / "summary.json").read_text())["warnings"]
+    assert [warning.partition(",")[0] for warning in warnings] == ["SMAD4", "BRAF"]
+    assert "--min-depth" in warnings[1]
+    assert outcome.err.splitlines() == [f"warning: {warning}" for warning in warnings]
+    assert all(warning in (tmp_path / "report.html").read_text() for warning in warnings)
+    assert read_rows((tmp_path / "tables/exclusions.tsv").read_text())[0]["gene"] == "SMAD4"
+
+
+def test_many_lost_genes_share_a_warning_and_unannotated_calls_get_one():
+    reads, trees = solid_result()
+    genes = tuple(f"G{number}" for number in range(25))
+    excluded = [(gene.lower(), "", "low depth", "", gene) for gene in genes]
+    warnings = Findings(reads, trees, ReportOptions(genes=genes), excluded).new_warnings
+    assert (len(warnings), "'G24'" in warnings[-1]) == (11, True)
+    (warning,) = findings_of(replace(reads, genes=()), trees, genes=genes).new_warnings
+    assert "no mutation has a gene" in warning
+
+
+@pytest.mark.parametrize("reason", REMEDIES)
+def test_the_advice_names_the_option_that_preprocessing_does(reason):
+    assert REMEDIES[reason] in advice_for(Reason(reason))

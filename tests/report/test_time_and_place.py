@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from orchard.model.trees import CcfIntervals
+from orchard.report.figures.drawing import Text
+from orchard.report.figures.fish import draw_fish
+from orchard.report.seeding import find_seeding
+from orchard.report.timeline import time_points
+from tests.report.cases import findings_of, labels_of, rows_of, solid_result
+
+
+@pytest.mark.parametrize(
+    ("times", "order", "columns", "scale"),
+    [
+        ((), "", [[0], [1], [2]], [None] * 3),
+        (("10", "-2.5", "10.0"), "", [[1], [0, 2]], [-2.5, 10]),
+        (("10", "", "9"), "", [[2], [0]], [9, 10]),
+        (("10", "", ""), "", [[0], [1], [2]], [None] * 3),
+        (("10", "2024-01-01", "9"), "", [[0], [1], [2]], [None] * 3),
+        (("1", "5", "9"), "ac", [[0], [2]], [1, 9]),
+        (("1", "5", "9"), "ca", [[2], [0]], [None] * 2),
+    ],
+)
+def test_time_points(times, order, columns, scale):
+    points = time_points(("a", "b", "c"), times, tuple(order))
+    assert ([point.columns for point in points], [point.time for point in points]) == (columns, scale)
+
+
+def test_dates_are_counted_in_days():
+    first, second = time_points(("a", "b"), ("2024-03-01", "2024-02-01"), ())
+    assert (first.label, second.time - first.time) == ("2024-02-01", 29)
+
+
+@pytest.mark.parametrize("of_cancer_cells", [False, True])
+def test_the_fish_plot_is_to_scale(of_cancer_cells):
+    drawing = draw_fish(findings_of(*solid_result()), of_cancer_cells)
+    x = {shape.text: shape.x for shape in drawing.shapes if isinstance(shape, Text)}
+    offsets = np.array([x[name] for name in ("remission", "liver", "lung")]) - x["colon a, colon b"]
+    assert offsets / offsets[0] == pytest.approx([1, 4, 5])
+    assert "not detected" in labels_of(drawing)
+
+
+def test_the_regions_of_a_time_point_are_pooled():
+    second = rows_of("tables/fishplot.tsv", *solid_result())[1]
+    assert list(second)[2:] == ["1_colon a+colon b", "2_remission", "3_liver", "4_lung"]
+    assert float(second["1_colon a+colon b"]) == pytest.approx((48 + 10) / 2, abs=0.01)
+
+
+def test_seeding():
+    rows = rows_of("tables/seeding.tsv", *solid_result())
+    assert [tuple(row.values()) for row in rows] == [
+        ("liver", "primary", "monoclonal", "1", "3", "1", "1", ""),
+        ("lung", "primary", "polyclonal", "1", "2", "0.5", "1", ""),  # not 4, which the primary lacks
+        ("lung", "primary", "polyclonal", "1", "3", "0.5", "1", ""),
+        ("blood", "primary", "not detected", "NA", "NA", "NA", "NA", ""),
+    ]
+
+
+def test_support_for_seeding_doubts_the_tree():
+    reads, trees = solid_result()
+    trees.support.drawn[:10] = [0, 1, 2, 2]  # with 3 below 2, the lung's other half would descend from 1
+    lung = find_seeding(findings_of(reads, trees))[1]
+    assert (lung.pattern_support, lung.supports, lung.rivals) == (1, [0.75, 1], {1: 0.25})
+    assert find_seeding(findings_of(reads, replace(trees, support=None)))[1].supports == [None, None]
+
+
+def test_support_for_seeding_doubts_the_fractions():
+    reads, trees = solid_result()
+    low, high = trees.intervals.low.copy(), trees.intervals.high.copy()
+    low[1, 3], high[1, 3] = 0.2, 0.8
+    lung = find_seeding(findings_of(reads, replace(trees, intervals=CcfIntervals(low, high))))[1]
+    assert lung.clones == [2, 3]
+    assert 0.3 < lung.supports[0] < 0.85
+
+
+def test_a_faint_background_seeds_nothing():
+    reads, trees = solid_result()
+    trees.phi[0, 2, 2] = 0.02 * 0.6
+    ccf = trees.phi[0, 1:] / np.maximum(trees.observation.purity, 1e-9)
+    liver = find_seeding(findings_of(reads, replace(trees, intervals=CcfIntervals(0.9 * ccf, ccf))))[0]
+    assert liver.clones == [3]
+
+
+def test_a_second_cancer_was_not_seeded():
+    reads, trees = solid_result()
+    trees.phi[0, 1:] = (
+        np.array([[1, 1, 0, 0, 0], [0.5, 0, 0, 0, 0], [0, 0, 1, 1, 0], [0] * 5]) * trees.observation.purity
+    )
+    trees = replace(trees, parents=np.array([[0, 1, 0, 2]]), support=None, intervals=None)
+    assert [site.pattern for site in find_seeding(findings_of(reads, trees))][:2] == ["unrelated"] * 2
+
+
+@pytest.mark.parametrize(
+    ("sites", "option", "primary", "assumed"),
+    [
+        (("x", "y", "Primary 1", "primary 2", "z"), "", ["Primary 1", "primary 2"], False),
+        (("x", "y", "primary", "z", "z"), "y", ["y"], False),
+        (("non-primary", "colon", "liver", "", "blood"), "", ["colon"], True),
+    ],
+)
+def test_which_site_is_the_primary(sites, option, primary, assumed):
+    reads, trees = solid_result()
+    trees = replace(trees, sites=sites, times=("5", "3", "9", "", "1"))
+    found = findings_of(reads, trees, primary_site=option).sites
+    assert (found.primary, found.is_assumed) == (primary, assumed)
+
+
+def test_without_sites_nothing_is_said_of_seeding():
+    reads, trees = solid_result()
+    assert rows_of("tables/seeding.tsv", reads, replace(trees, sites=())) == []
