@@ -33,7 +33,29 @@ PARAMS = (
 )
 CALLS = Path(__file__).parents[1] / "galaxy/tools/test-data"
 VCF, SEGMENTS, PURITY = (str(CALLS / name) for name in ("S1.vcf", "segments.tsv", "S1.purity.tsv"))
-SHEET = f"patient,sample,vcf,segments,purity,sex\nP,S1,{VCF},{SEGMENTS},0.8,female\n".encode()
+SHEET = f"patient,sample,vcf,segments,purity,sex,time\nP,S1,{VCF},{SEGMENTS},0.8,female,2024-01-31\n".encode()
+PLACE = "chr2 1 99000000"
+CALLERS_SEGMENTS = [
+    text.replace(" ", "\t").encode()
+    for text in (
+        f"chrom start end cf.em tcn.em lcn.em\n{PLACE} 0.3 3 1\n23 1 9 0.8 1 0\n",
+        f"chr startpos endpos BAF nMaj1_A nMin1_A frac1_A nMaj2_A nMin2_A\n{PLACE} 0.6 2 1 0.5 1 1\n",
+        f"chr start end Copy_Number MajorCN MinorCN Cellular_Prevalence\n{PLACE} 3 2 1 0.5\n",
+        f"chr start end seg.median.logR copy.number subclone.status\n{PLACE} 0.1 3 TRUE\n1 1 9 0 2 0\n3 1 9 1 4 0\n",
+        f"#CHR START END cn_normal u_normal cn_clone1 u_clone1\n{PLACE} 1|1 0.2 2|1 0.8\n",
+        f"chromosome start end log2 baf cn\n{PLACE} 0.4 0.3 3\n",
+        f"{PLACE} 3 gain AAB 5\n3 0 9 1 loss A 5\n",
+        "Chromosome Start MedianRatio CopyNumber\n2 1 1.5 3\n2 501 1 2\n",
+        "##fileformat=VCFv4.2\n##purity=0.5\n#CHROM POS ID REF ALT QUAL FILTER INFO\n"
+        "chr2 1 . N <CNV> . PASS END=99000000;CF_EM=0.3;TCN_EM=3;LCN_EM=1\n",
+        "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT tumour\n"
+        "chr2 1 . N <DUP> . PASS END=99000000 CN:MCN:CNF 3:1:2.9\n",
+    )
+]
+SSM_WITH_COPIES = (
+    b"id var_reads total_reads var_read_prob total_copies minor_copies normal_copies cell_states\n"
+    b"s0 3,0 9,9 0.5,0.4 2,3.25 1,NA 2 0,1\n"
+).replace(b" ", b"\t")
 TOKENS = [
     *(bytes([byte]) for byte in b'\t\n\r",;.#[]{}():- 0\x00\xff'),
     *(b"nan", b"NaN", b"inf", b"1e999", b"9" * 30, b"null", b"true", b"[]", b"{}", b'""', b"\\ud800", b"\xc2\xb2"),
@@ -82,12 +104,12 @@ def main(seconds, names):
     warnings.simplefilter("error")
     rng, finds = random.Random(), {}
     targets = [
-        (read_ssm, format_ssm, list(SAVED.values()), mutate),
+        (read_ssm, format_ssm, [*SAVED.values(), SSM_WITH_COPIES], mutate),
         (read_params, format_params, [PARAMS], mutate),
         (read_archive, format_archive, [(Path(__file__).parent / "formats/format-1.npz").read_bytes()], mutate_archive),
         (read_calls, format_ssm, [Path(VCF).read_bytes(), (CALLS / "cohort.maf.tsv").read_bytes()], mutate),
         (read_samplesheet, format_ssm, [SHEET], mutate),
-        (read_segments, format_ssm, [Path(SEGMENTS).read_bytes()], mutate),
+        (read_segments, format_ssm, [Path(SEGMENTS).read_bytes(), *CALLERS_SEGMENTS], mutate),
         (read_purity, format_ssm, [Path(PURITY).read_bytes()], mutate),
     ]
     targets = [target for target in targets if not names or target[0].__name__ in names]

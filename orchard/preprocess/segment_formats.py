@@ -23,7 +23,8 @@ MINOR = (
     *("Modal_HSCN_1", "cn2", "B"),
 )
 TOTAL = ("total_cn", "CNt", "copyNumber", "copy_number", "Modal_Total_CN", "modal_cn", "cn")
-TELLING_COLUMN = re.compile(r"minor|subclon|prevalence|(^|_)(ccf|cf)($|_)")
+SUBCLONE_COLUMN = re.compile(r"subclon|prevalence|(^|_)(ccf|cf)($|_)")
+PREVALENCE = ("Cellular_Prevalence", "CellularPrevalence")
 FACETS_CLONAL_SHARE = 0.8  # of the purity: cellular fractions are rough, so those above this count as clonal
 
 
@@ -86,11 +87,15 @@ def from_total(total: Floats, minor: Floats) -> Copies:
 
 
 def plain(rows: Rows) -> Copies:
-    known = set(map(column_key, MINOR))
-    unread = [name for name in rows.table.header if TELLING_COLUMN.search(key := column_key(name)) and key not in known]
-    if unread and not rows.table.has(*MINOR):
+    table = rows.table
+    unread = [
+        name
+        for name, key in zip(table.header, map(column_key, table.header), strict=True)
+        if SUBCLONE_COLUMN.search(key) or ("minor" in key and not table.has(*MINOR))
+    ]
+    if unread:
         rows.warnings.append(
-            f"In {rows.table.path} only the total copy number was read, and not {name_some(unread)}. "
+            f"In {table.path} the copy numbers were read, and not {name_some(unread)}. "
             "Give the mean copies in the cancer cells as major_cn and minor_cn."
         )
     return allele_copies(*(rows.copies(*names) for names in (MAJOR, MINOR, TOTAL)))
@@ -146,7 +151,7 @@ def facets_purity(rows: Rows) -> float | None:
 def titan(rows: Rows) -> Copies:
     prefix = "Corrected_" if rows.table.fits(("Corrected_Copy_Number", "Corrected_MinorCN")) else ""
     copies = allele_copies(*(rows.estimates(prefix + name) for name in ("MajorCN", "MinorCN", "Copy_Number")))
-    ccf = optional_numbers(rows.table, "Cellular_Prevalence")
+    ccf = optional_numbers(rows.table, *PREVALENCE)
     refuse(rows.table, (ccf < 0) | (ccf > 1), "Cellular_Prevalence must lie between 0 and 1")
     return rows.in_share(copies, np.nan_to_num(ccf, nan=1))
 
@@ -165,6 +170,11 @@ def ichorcna(rows: Rows) -> Copies:
         scale = np.median(ratio[known]) / max(rows.purity * total[known][0] + normal_copies, 0.01)
         slope, intercept = scale * rows.purity, scale * normal_copies
     mean = (ratio - intercept) / (slope if slope > 0 else np.nan)
+    if (is_subclonal & np.isnan(mean)).any():
+        rows.warnings.append(
+            f"The subclonal changes in {rows.table.path} were taken to be in half of the cancer cells. "
+            "Give --purity, and the file's own seg.median.logR column."
+        )
     mean = np.where(rows.is_autosomal & ~np.isnan(mean), mean, (total + rows.normal) / 2)
     mean = mean.clip(np.minimum(total, rows.normal), np.maximum(total, rows.normal))
     return from_total(np.where(is_subclonal, mean, total), np.full(len(total), np.nan))
@@ -241,7 +251,7 @@ def cnvkit_calls(rows: Rows) -> Copies:
 FORMATS = (
     SegmentFormat(("nMaj1_A", "nMin1_A"), battenberg, battenberg_purity),
     SegmentFormat((("tcn.em", "tcn"),), facets, facets_purity, numbers_x=True),
-    SegmentFormat(("MajorCN", "MinorCN", ("TITAN_call", "Cellular_Prevalence")), titan),
+    SegmentFormat(("MajorCN", "MinorCN", ("TITAN_call", *PREVALENCE)), titan),
     SegmentFormat(("copy.number", "subclone.status"), ichorcna),
     SegmentFormat(("cn_clone1", "u_clone1"), hatchet, starts_from_zero=True),
     SegmentFormat(("modal.a1", "modal.a2"), absolute),
