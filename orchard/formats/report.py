@@ -32,6 +32,8 @@ def read_genes(path: AnyPath) -> list[str]:
     genes = list(dict.fromkeys(filter(None, (name.strip("\"' ") for name in names))))
     if not genes:
         raise InputError("this names no gene; write one on each line", path)
+    if numbers := [gene for gene in genes if gene.isdecimal()]:
+        raise InputError(f"{numbers[0]} is no gene symbol; give symbols such as TP53, in a column called gene", path)
     return genes
 
 

@@ -1,7 +1,7 @@
 """Inputs for clonevol, REVOLVER, MACHINA and Metient. Their readers split on spaces or colons, so names are plain."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from orchard.report.clonality import founder_of, with_ancestors
 from orchard.report.findings import Findings
 from orchard.report.mutation_ccf import own_fractions
 from orchard.report.seeding import clones_by_site
-from orchard.report.tables import Table
 
 NOT_PLAIN = re.compile(r"[^A-Za-z0-9_.]")
 LOGICAL = ("FALSE", "TRUE")
@@ -47,6 +46,13 @@ def largest_cancer(findings: Findings) -> Ints:
     return clones
 
 
+def cluster_indices(findings: Findings, clones: Ints) -> Ints:
+    """Each node's place among `clones`, or -1."""
+    indices = np.full(findings.trees.n_nodes + 1, -1)
+    indices[clones] = np.arange(len(clones))
+    return indices
+
+
 def clonevol_table(findings: Findings) -> BlockTable:
     """Each mutation's own CCF in per cent. clonevol takes no missing value, so its clone's stands in for one."""
     reads, columns = findings.reads, np.flatnonzero(findings.purity.detected)
@@ -69,27 +75,31 @@ def clonevol_table(findings: Findings) -> BlockTable:
     return BlockTable(header, map(block, in_blocks(rows, reads.n_samples)))
 
 
-def revolver_table(findings: Findings) -> Table:
+def revolver_table(findings: Findings) -> BlockTable:
     """REVOLVER matches drivers across patients by name, and refuses one twice in a patient: the earliest stands."""
-    reads, clones = findings.reads, largest_cancer(findings).tolist()
+    reads, clones, clone_of = findings.reads, largest_cancer(findings), findings.clone_of
     samples, detected = plain_names(reads.samples), np.flatnonzero(findings.purity.detected).tolist()
-    ccf, patient = findings.ccf.tolist(), findings.options.patient
-    order = np.argsort(findings.clone_of, kind="stable")
-    starts = np.searchsorted(findings.clone_of[order], np.arange(findings.trees.n_nodes + 2)).tolist()
+    fractions = [
+        ";".join(f"{samples[column]}:{ccf[column]:.3f}" for column in detected) for ccf in findings.ccf.tolist()
+    ]
+    rank = cluster_indices(findings, clones)[clone_of]
+    order = np.argsort(rank, kind="stable")[np.count_nonzero(rank < 0) :]
+    first_of = {reads.genes[row]: row for row in reversed(order[findings.is_driver[order]].tolist())}
 
-    def rows() -> Iterator[Sequence[object]]:
-        named, is_driver = set(), findings.is_driver.tolist()
-        for clone in clones if detected else ():
-            fractions = ";".join(f"{samples[column]}:{ccf[clone][column]:.3f}" for column in detected)
-            for row in order[starts[clone] : starts[clone + 1]].tolist():
-                drives = is_driver[row] and reads.genes[row] not in named
-                variant = reads.genes[row] if drives else reads.ids[row]
-                if drives:
-                    named.add(variant)
-                flags = LOGICAL[drives], LOGICAL[clone == clones[0]]
-                yield findings.names[row], patient, variant, clone, *flags, fractions
+    def block(rows: Ints) -> list[Column]:
+        drives, variants = np.isin(rows, list(first_of.values())), picked(reads.ids, rows)
+        for index in np.flatnonzero(drives).tolist():
+            variants[index] = reads.genes[rows[index]]
+        return [
+            by_mutation(picked(findings.names, rows)),
+            by_sample([findings.options.patient], len(rows)),
+            by_mutation(variants),
+            numbers(clone_of[rows]),
+            *(Column(LOGICAL, flags.astype(np.int64)) for flags in (drives, rank[rows] == 0)),
+            Column(fractions, clone_of[rows]),
+        ]
 
-    return Table(REVOLVER_COLUMNS, rows())
+    return BlockTable(REVOLVER_COLUMNS, map(block, in_blocks(order, reads.n_samples)) if detected else ())
 
 
 def machina_files(findings: Findings) -> tuple[str, str, str]:
@@ -112,8 +122,7 @@ def machina_files(findings: Findings) -> tuple[str, str, str]:
 def metient_table(findings: Findings) -> BlockTable:
     """Metient pools the rows of a cluster and site itself."""
     reads, sites, clones = findings.reads, findings.sites, largest_cancer(findings)
-    cluster_of = np.full(findings.trees.n_nodes + 1, -1)
-    cluster_of[clones] = np.arange(len(clones))
+    cluster_of = cluster_indices(findings, clones)
     placed = np.flatnonzero(cluster_of[findings.clone_of] >= 0)
     labels, found = dict(zip(sites.columns, plain_names(sites.columns), strict=True)), findings.purity.detected
     names = [name for name, columns in sites.columns.items() if found[columns].any()]
@@ -140,9 +149,9 @@ def metient_table(findings: Findings) -> BlockTable:
 
 
 def metient_tree(findings: Findings) -> str:
-    clones, parents = largest_cancer(findings).tolist(), findings.parents.tolist()
-    cluster_of = {clone: index for index, clone in enumerate(clones)}
-    return lines((cluster_of[parents[clone - 1]], cluster_of[clone]) for clone in clones[1:])
+    clones = largest_cancer(findings)
+    cluster_of = cluster_indices(findings, clones)
+    return lines(zip(cluster_of[findings.parents[clones[1:] - 1]].tolist(), range(1, len(clones)), strict=True))
 
 
 def lines(pairs: Iterable[tuple[object, object]]) -> str:

@@ -13,6 +13,7 @@ from orchard.model.arrays import Floats, Ints
 from orchard.model.topology import ancestry
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.model.version import VERSION
+from orchard.report.blocks import picked
 from orchard.report.cancer_genes import CAVEAT
 from orchard.report.clonality import ABSENT, CLONAL, NO_CANCER
 from orchard.report.colours import ink_on
@@ -135,10 +136,10 @@ def listed_mutations(findings: Findings) -> Ints:
 def mutation_rows(findings: Findings) -> tuple[list[str], list[tuple[str, ...]]]:
     """The mutation table, clone first, without the columns that have nothing to say."""
     rows, reads = listed_mutations(findings), findings.reads
-    picked = rows.tolist()
 
     def texts(labels: tuple[str, ...] | list[str]) -> list[str]:
-        return [shorten(labels[row], LONGEST_CELL) for row in picked] if labels else []
+        cells = picked(labels, rows)
+        return [shorten(cell, LONGEST_CELL) for cell in cells] if max(map(len, cells)) > LONGEST_CELL else cells
 
     chances = findings.likeliest[1][rows].tolist()
     optional = {

@@ -33,9 +33,12 @@ def test_files_of_genes(tmp_path, text):
     assert read_genes(tmp_path / "genes") == ["TP53", "KRAS"]
 
 
-def test_a_file_without_genes_is_refused(tmp_path):
-    (tmp_path / "genes").write_text("gene\n# none yet\n")
-    with pytest.raises(InputError, match="names no gene"):
+@pytest.mark.parametrize(
+    ("text", "message"), [("gene\n# none yet\n", "names no gene"), ("rank\tname\n1\tTP53\n", "1 is no gene symbol")]
+)
+def test_a_file_without_symbols_is_refused(tmp_path, text, message):
+    (tmp_path / "genes").write_text(text)
+    with pytest.raises(InputError, match=message):
         read_genes(tmp_path / "genes")
 
 
