@@ -56,6 +56,25 @@ SSM_WITH_COPIES = (
     b"id var_reads total_reads var_read_prob total_copies minor_copies normal_copies cell_states\n"
     b"s0 3,0 9,9 0.5,0.4 2,3.25 1,NA 2 0,1\n"
 ).replace(b" ", b"\t")
+# Fields of every type, since htslib parses declared ones itself, and each kind of record that takes a path of its own.
+TYPED_VCF = b"""##fileformat=VCFv4.2
+##contig=<ID=1,length=9000>
+##FILTER=<ID=weak,Description="">
+##INFO=<ID=CSQ,Number=.,Type=String,Description="Format: Allele|Consequence|SYMBOL|HGVSp|Amino_acids|Protein_position">
+##INFO=<ID=AS_FilterStatus,Number=A,Type=String,Description="">
+##INFO=<ID=SS,Number=1,Type=Integer,Description="">
+##INFO=<ID=SOMATIC,Number=0,Type=Flag,Description="">
+##FORMAT=<ID=GT,Number=1,Type=String,Description="">
+##FORMAT=<ID=AD,Number=R,Type=Integer,Description="">
+##FORMAT=<ID=RO,Number=1,Type=Float,Description="">
+##FORMAT=<ID=AO,Number=A,Type=Integer,Description="">
+#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT NORMAL T1
+1 5 . AC TG . PASS SOMATIC;CSQ=TG|missense|A|p.Arg1His|R/H|1 GT:AD 0/0:30,0 0/1:20,7
+1 5 . A T 9.5 PASS SS=2;CSQ=T|frameshift|A||KE/KX|1-2 GT:RO:AO 0/0:30:0 0/1:20:7
+1 9 . CA C,CAA . PASS AS_FilterStatus=SITE|weak GT:AD 0/0:30,0,0 0/1/2:20,7,.
+1 20 . G A . weak SS=1 GT:AD ./1:15,15 0|1:20,7
+"""
+TYPED_VCF = b"".join(line if b"##" in line else line.replace(b" ", b"\t") for line in TYPED_VCF.splitlines(True))
 TOKENS = [
     *(bytes([byte]) for byte in b'\t\n\r",;.#[]{}():- 0\x00\xff'),
     *(b"nan", b"NaN", b"inf", b"1e999", b"9" * 30, b"null", b"true", b"[]", b"{}", b'""', b"\\ud800", b"\xc2\xb2"),
@@ -107,7 +126,7 @@ def main(seconds, names):
         (read_ssm, format_ssm, [*SAVED.values(), SSM_WITH_COPIES], mutate),
         (read_params, format_params, [PARAMS], mutate),
         (read_archive, format_archive, [(Path(__file__).parent / "formats/format-1.npz").read_bytes()], mutate_archive),
-        (read_calls, format_ssm, [Path(VCF).read_bytes(), (CALLS / "cohort.maf.tsv").read_bytes()], mutate),
+        (read_calls, format_ssm, [Path(VCF).read_bytes(), TYPED_VCF, (CALLS / "cohort.maf.tsv").read_bytes()], mutate),
         (read_samplesheet, format_ssm, [SHEET], mutate),
         (read_segments, format_ssm, [Path(SEGMENTS).read_bytes(), *CALLERS_SEGMENTS], mutate),
         (read_purity, format_ssm, [Path(PURITY).read_bytes()], mutate),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orchard.formats.table import MISSING
 from orchard.model.arrays import Ints
 from orchard.preprocess.exclusions import Reason
 from orchard.preprocess.genome import Genome, Site, contig_name, minimal_site
@@ -55,7 +56,7 @@ class Calls:
         self.keeps_germline = Keep.GERMLINE in options.keep
         self._accepted = PASSING_FILTERS | {name.casefold() for name in options.accept_filters}
         self._numbers: dict[Site, int] = {}
-        self._names_of = cache(lambda contig: (contig_name(contig), genome.chromosome(contig)))
+        self._names_of = cache(self._contig_names)
         self._verdict_numbers: dict[tuple[Reason, str], int] = {}
         self._filter_verdicts: dict[str, int] = {}
 
@@ -79,6 +80,15 @@ class Calls:
             self.sites.append(site)
             self.names.append(f"{contig}:{position}:{ref}:{alt}")
         return number
+
+    def _contig_names(self, contig: str) -> tuple[str, str]:
+        """The name to show, and the one by which files are matched."""
+        if contig.casefold() in MISSING:
+            self.warnings.append(
+                f"Some mutations are on a chromosome called {contig!r}, as X and Y are once a program has read the "
+                "column as numbers. They were taken to be on an autosome; restore the names."
+            )
+        return contig_name(contig), self.genome.chromosome(contig)
 
     def find(self, site: Site) -> int | None:
         return self._numbers.get(site)

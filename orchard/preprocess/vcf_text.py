@@ -22,12 +22,13 @@ FIRST_SAMPLE = 9
 BLOCK_BYTES = 1 << 16
 END_DECLARATION = '##INFO=<ID=END,Number=1,Type=Integer,Description="">'
 
-NOT_LAYOUT = bytes(set(range(256)) - set(b"\t\n\r\0"))
+NOT_LAYOUT = bytes(set(range(256)) - set(b"\t\n\0"))
 NUMBER_SHAPES = bytes.maketrans(b"123456789\t\n,+", b"000000000:::-")
 PADDED_CELL = re.compile(rb'[\t\n](?:[ "]|(?<= .))')
 ODD_LINE_START = re.compile(rb"\n(?![^\t#`]+\t[0-9]{1,11}\t)")
 NOT_IN_NAMES = re.compile(r"""[\s,<>"'=\[\]%\\]|^\.$""")
 GENOTYPE = re.compile(r"(?:[0-9]{1,4}|\.)(?:[/|](?:[0-9]{1,4}|\.))*")
+SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 END_FIELD = re.compile(r"(?<![^;])END=([^;]*)")
 
 log = logging.getLogger(__name__)
@@ -84,7 +85,15 @@ def sound_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str]) -> 
             *((re.escape(key), rb"(?![0-9]{1,9}(?:,[0-9]{1,9})*[;\t\n])") for key in info_numbers),
         ]
     ]
-    for block in record_blocks(path, header.line):
+    header_lines = header.line
+    for text in line_blocks(path):
+        *skipped, block = text.split(b"\n", header_lines)
+        header_lines -= len(skipped)
+        if b"\r" in text or not (text.isascii() or is_plain_unicode(text)):
+            yield 0
+            return
+        if not block:
+            continue
         layout = block.translate(None, NOT_LAYOUT)
         count = len(layout) // len(row)
         is_sound = (
@@ -94,25 +103,20 @@ def sound_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str]) -> 
             and not ((b" " in block or b'"' in block) and PADDED_CELL.search(b"\n" + block))
             and not (header.columns and has_misread_count(block))
             and not any(pattern.search(block) for pattern in odd_values)
-            and (block.isascii() or is_plain_unicode(block))
         )
         yield count if is_sound else 0
 
 
-def record_blocks(path: AnyPath, header_lines: int) -> Iterator[bytes]:
-    """The text below the header, in blocks of whole lines."""
+def line_blocks(path: AnyPath) -> Iterator[bytes]:
+    """The text in blocks of whole lines, then whatever has no line end."""
     pending = b""
     for chunk in read_chunks(path, BLOCK_BYTES):
-        if header_lines:
-            *skipped, chunk = chunk.split(b"\n", header_lines)
-            header_lines -= len(skipped)
-        if not header_lines:
-            block, line_end, pending = (pending + chunk).rpartition(b"\n")
-            if line_end:
-                yield (block + line_end).replace(b"\r\n", b"\n") if b"\r" in block else block + line_end
-            elif len(pending) > 100 * BLOCK_BYTES:
-                break
-    if pending or header_lines:
+        block, line_end, pending = (pending + chunk).rpartition(b"\n")
+        if line_end:
+            yield (block + line_end).replace(b"\r\n", b"\n") if b"\r" in block else block + line_end
+        elif len(pending) > 100 * BLOCK_BYTES:
+            break
+    if pending:
         yield pending
 
 
@@ -163,8 +167,12 @@ def record_cells(line: str, header: Header, path: AnyPath, number: int) -> list[
     cells = tidy_cells(line, header.delimiter)
     if cells and cells[0].upper() == "#CHROM" and cells[FIRST_SAMPLE:] != header.columns:
         raise InputError("a second header names other samples; give the joined files separately", path, number)
+    if len(cells) == header.width and SPREADSHEET_ERROR.fullmatch(cells[0]):
+        raise InputError(f"CHROM is the spreadsheet error {cells[0]}; name the chromosome", path, number)
     if not cells or cells[0].startswith(("#", "```")):
         return []
+    if line.count(header.delimiter) == header.width - 1 and header.delimiter != " ":
+        cells += [""] * (header.width - len(cells))
     if len(cells) != header.width:
         cause = "the file is cut short or damaged" if len(cells) < header.width else "remove the extra ones"
         raise InputError(f"{len(cells)} fields under a header of {header.width}; {cause}", path, number)
@@ -175,12 +183,12 @@ def record_cells(line: str, header: Header, path: AnyPath, number: int) -> list[
             message = f"POS is {cells[1][:40]!r}, which is not a position; mend or remove the record"
             raise InputError(message, path, number)
         cells[1] = f"{position:.0f}"
-    return [cell.replace("\t", " ") or "." for cell in cells]
+    return cells
 
 
 def mended_record(cells: list[str], faults: list[str]) -> str:
     """`faults` gains the keys whose values had to be given up."""
-    contig, position, name, ref, alt, quality, filters, info, *rest = cells
+    contig, position, name, ref, alt, quality, filters, info, *rest = (cell.replace("\t", " ") or "." for cell in cells)
     if filters != ".":
         filters = ";".join(map(escaped, filter(None, filters.split(";")))) or "."
     if info != ".":

@@ -240,6 +240,7 @@ def test_format_is_told_by_content(clean, save):
         (lambda data: data.replace(b"\tAD\t5,7", b""), "line 9: 8 fields under a header of 10"),
         (lambda data: data.replace(b"1\t5\t", b"1\t\t"), "line 9: POS is ''"),
         (lambda data: data.replace(b"1\t5\t", b"\t5\t"), "line 9: CHROM is empty"),
+        (lambda data: data.replace(b"1\t5\t", b"#N/A\t5\t"), "line 9: CHROM is the spreadsheet error"),
         (lambda data: as_bcf(data.replace(b"\t5,7", b"\t-5,7")), "record 5: '-5,7' .* record at 1:5"),
         (lambda data: data.replace(b"1\t5\t", b"1\tfive\t"), "line 9: POS is 'five'"),
         (lambda data: data.replace(b"#CHROM", b"##"), "line 5: a record comes before"),
@@ -256,6 +257,10 @@ def test_faults_are_named(clean, damage, message, capfd):
     with pytest.raises(InputError, match=f"^bad.dat.*{message}"):
         run("bad.dat")
     assert not re.search(r"\[[EW]::", capfd.readouterr().err)
+
+
+def test_a_chromosome_that_lost_its_name_gets_a_warning():
+    assert warned(run(vcf("a.vcf", call("1:5", "9,9"), call("NA:5", "9,9"))), "a chromosome called 'NA'")
 
 
 def test_unfiltered_mutect_calls_get_a_warning():

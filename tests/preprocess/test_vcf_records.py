@@ -60,10 +60,24 @@ def test_one_odd_record_among_sound_ones(old, new, capfd):
     assert not re.search(r"\[[EW]::", capfd.readouterr().err)
 
 
+@pytest.mark.parametrize("line", [b"##a=1\r##b=2", b'##INFO=<ID=Gr\xf6sse,Number=1,Type=String,Description="">'])
+def test_an_odd_header_does_not_hide_a_fault_in_the_first_record(line):
+    path = vcf("a.vcf", call("1:5", "9,-"), call("1:6", "9,9"), meta=["##odd", *DECLARED])
+    path.write_bytes(path.read_bytes().replace(b"##odd", line))
+    with pytest.raises(InputError, match="'9,-' is not"):
+        run(path)
+
+
 def test_names_that_a_header_cannot_hold_come_back_whole():
     path = vcf("a.vcf", call("a,b>:5", "9,9"), call("1:6", "9,9", filters="DP<5;q=1"))
     result = run(path)
     assert (result.reads.names, result.exclusions[0].detail) == (("a,b>:5:A:T",), "DP<5;q=1")
+
+
+@pytest.mark.parametrize("meta", [[], DECLARED])
+def test_an_empty_last_cell_has_no_counts(meta):
+    result = run(vcf("a.vcf", call("1:5", "_"), call("1:6", "9,9"), meta=meta))
+    assert [exclusion.reason for exclusion in result.exclusions] == ["no read counts"]
 
 
 def test_a_field_first_met_late_is_read():
