@@ -54,7 +54,7 @@ def count_gaps(candidates: Candidates, samples: Sequence[Sample], options: Prepr
                 folder = Path(scratch, str(column))
                 folder.mkdir()
                 file = prepare(sample.bam, sample.bam_index, options.reference, candidates.calls.genome, folder)
-                jobs.append((rows, column, file, [candidates.sites[row] for row in rows.tolist()]))
+                jobs.append((rows, column, file, candidates.sites(rows)))
         counts = run_jobs(lambda job: count_sites(job[2], job[3], options, stop), jobs, stop, options.num_cpu_cores)
     for (rows, column, file, _), found in zip(jobs, counts, strict=True):
         variant, total = np.array(found).T

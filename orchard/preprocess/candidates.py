@@ -20,7 +20,7 @@ class Candidates:
 
     calls: Calls
     mutations: list[int]  # the number that each has in `calls`
-    sites: list[Site]
+    is_insertion: Bools
     positions: Ints
     chromosomes: dict[str, Ints]  # the rows on each
     variant: Ints  # rows x samples, UNMEASURED where there is no count
@@ -28,6 +28,9 @@ class Candidates:
     kept: Bools
     exclusions: list[Exclusion]
     passing_left_out: Counter[Reason]  # of the calls that passed their caller's filter and are somatic
+
+    def sites(self, rows: Ints) -> list[Site]:
+        return [self.calls.sites[self.mutations[row]] for row in rows.tolist()]
 
     def on(self, *chromosomes: str) -> Bools:
         mask = np.zeros(len(self.kept), dtype=bool)
@@ -91,10 +94,19 @@ def gather_candidates(calls: Calls, place: str | None) -> Candidates:
         counts = np.full((len(calls.sites), 2), UNMEASURED)
         counts[records[:, 0]] = records[:, 1:3]
         variant[:, sample], total[:, sample] = counts[mutations].T
-    sites = [calls.sites[mutation] for mutation in mutations.tolist()]
-    kept = np.ones(len(sites), dtype=bool)
+    is_insertion = np.array([not site.ref for site in calls.sites])[mutations]
+    kept = np.ones(len(mutations), dtype=bool)
     return Candidates(
-        calls, mutations.tolist(), sites, positions, chromosomes, variant, total, kept, exclusions, passing_left_out
+        calls,
+        mutations.tolist(),
+        is_insertion,
+        positions,
+        chromosomes,
+        variant,
+        total,
+        kept,
+        exclusions,
+        passing_left_out,
     )
 
 
@@ -107,10 +119,12 @@ def best_records(records: Ints) -> tuple[Ints, Ints]:
 
 def in_genome_order(all_sites: list[Site], mutations: Ints) -> tuple[Ints, Ints, dict[str, Ints]]:
     """The mutations and their positions, sorted, and the rows on each chromosome. Labels keep their order."""
-    sites = [all_sites[mutation] for mutation in mutations.tolist()]
-    names = sorted({site.chromosome for site in sites}, key=chromosome_order)
+    # Going through the sites in their own order, and picking afterwards, keeps to the processor's cache.
+    contigs = [site.chromosome for site in all_sites]
+    names = sorted(set(contigs), key=chromosome_order)
     rank = {name: index for index, name in enumerate(names)}
-    ranks, positions = np.array([rank[site.chromosome] for site in sites]), np.array([site.position for site in sites])
+    ranks = np.fromiter(map(rank.__getitem__, contigs), np.int64, len(contigs))[mutations]
+    positions = np.array([site.position for site in all_sites])[mutations]
     order = np.lexsort((positions, ranks))
-    rows = np.split(np.arange(len(sites)), np.cumsum(np.bincount(ranks))[:-1])
-    return mutations[order], positions[order], dict(zip(names, rows, strict=True))
+    rows = np.split(np.arange(len(order)), np.cumsum(np.bincount(ranks, minlength=len(names)))[:-1])
+    return mutations[order], positions[order], {name: own for name, own in zip(names, rows, strict=True) if len(own)}

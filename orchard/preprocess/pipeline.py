@@ -50,6 +50,7 @@ class Preprocessed:
     exclusions: tuple[Exclusion, ...]
 
 
+@collector_paused()
 def preprocess_variants(
     files: Files = (),
     *,
@@ -71,8 +72,7 @@ def preprocess_variants(
     cluster_of = read_clusters(options.clusters) if options.clusters is not None else {}
 
     only_file = str(person.sources[0].file.path) if len(person.sources) == 1 else None
-    with collector_paused():
-        candidates = gather_candidates(read_calls(person, genome, options), only_file)
+    candidates = gather_candidates(read_calls(person, genome, options), only_file)
     select_sites(candidates, profiles.sex, person.regions, options)
     unassayed = mark_unassayed(candidates, person.samples)
     count_gaps(candidates, person.samples, options)

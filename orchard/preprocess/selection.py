@@ -42,7 +42,7 @@ def select_sites(candidates: Candidates, sex: Sex | None, regions: Path | None, 
 def lies_outside(candidates: Candidates, regions: Intervals) -> Bools:
     candidates.require_positions("a BED file of regions")
     # A VCF places an indel at the base before it.
-    anchors = candidates.positions - [not site.ref for site in candidates.sites]
+    anchors = candidates.positions - candidates.is_insertion
     return np.asarray(regions.find(candidates.chromosomes, anchors) == NOWHERE)
 
 
@@ -68,7 +68,7 @@ def mark_unassayed(candidates: Candidates, samples: Sequence[Sample]) -> Bools:
 def shares_position(candidates: Candidates) -> Bools:
     """Rows that change the same base as another, or insert at the same place."""
     shared = np.zeros(len(candidates.kept), dtype=bool)
-    places = 2 * candidates.positions + [bool(site.ref) for site in candidates.sites]
+    places = 2 * candidates.positions + candidates.is_insertion
     for chromosome, rows in candidates.chromosomes.items():
         if chromosome:
             rows = rows[candidates.kept[rows]]
