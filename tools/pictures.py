@@ -1,6 +1,7 @@
 """Makes the page and the figures beside other work. Importing matplotlib is most of their cost."""
 
 import os
+import signal
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,10 +25,10 @@ def pictures_ahead(formats: Sequence[str], cores: int, is_early: bool = True) ->
     Unless it `is_early`, there is no other work to wait for, and what only PDF needs is best loaded beside the rest.
     """
     if cores == 1 or not CAN_FORK:
-        yield lambda findings: dict(picture_files(findings))
+        yield draw_on_one_core
         return
     with Worker(
-        draw_on_two_cores, True, partial(warm_up, [kind for kind in formats if is_early or kind != "pdf"])
+        draw_on_two_cores, True, partial(warm_up, tuple(kind for kind in formats if is_early or kind != "pdf"))
     ) as worker:
         drawn = cache(worker.result)
 
@@ -42,15 +43,26 @@ def pictures_ahead(formats: Sequence[str], cores: int, is_early: bool = True) ->
         yield pictures
 
 
-def warm_up(formats: Sequence[str]) -> None:
+@cache
+def warm_up(formats: tuple[str, ...]) -> None:
     """Load the libraries, fonts and template."""
-    from orchard.report.figures import encode
-    from orchard.report.figures.drawing import placeholder
-    from orchard.report.templates import template
+    # Ctrl-C while one of matplotlib's extensions starts up would crash the process, so it has to wait.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        from orchard.report.figures import encode
+        from orchard.report.figures.drawing import placeholder
+        from orchard.report.templates import template
 
-    template("page.html")
-    for kind in formats:
-        encode([placeholder("", "0")], kind)
+        template("page.html")
+        for kind in formats:
+            encode([placeholder("", "0")], kind)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def draw_on_one_core(findings: Findings) -> dict[str, Content]:
+    warm_up(findings.options.figure_formats)
+    return dict(picture_files(findings))
 
 
 def draw_on_two_cores(findings: Findings) -> dict[str, str | bytes]:

@@ -67,7 +67,9 @@ TumourColumns = Annotated[
 NormalColumns = Annotated[
     list[str] | None, Option("--normal-column", metavar="NAME", help="A normal's column; may be repeated.")
 ]
-Reference = Annotated[str | None, Option(metavar="FASTA", help="The genome: for CRAM files and, in run, the 96-class spectra.")]
+Reference = Annotated[
+    str | None, Option(metavar="FASTA", help="The genome: for CRAM files and, in run, the 96-class spectra.")
+]
 Regions = Annotated[
     list[str] | None,
     Option(

@@ -10,6 +10,7 @@ import pytest
 
 import orchard as library
 from orchard.model.errors import InputError, OrchardError
+from orchard.report.figures import font
 from orchard_tools import workers
 from orchard_tools.cli import execute
 from orchard_tools.run_patients import folder_names, run_each
@@ -172,3 +173,16 @@ def test_a_worker_hands_back_errors_and_ends_when_closed():
     with workers.Worker(time.sleep, True).start(600) as worker:
         assert worker.process.is_alive()
     assert not worker.process.is_alive()
+
+
+def letter_widths(first):
+    return [font.advance.__wrapped__(chr(code)) for _ in range(30) for code in range(first, first + 200)]
+
+
+@pytest.mark.skipif(not workers.CAN_FORK, reason="only forked processes share open files")
+def test_workers_that_inherit_the_font_do_not_disturb_one_another():
+    expected = [letter_widths(first) for first in (33, 1040)]
+    with workers.Worker(letter_widths, True) as one, workers.Worker(letter_widths, True) as other:
+        started = one.start(33), other.start(1040)
+        assert [worker.result() for worker in started] == expected
+    assert letter_widths(33) == expected[0]

@@ -1,5 +1,6 @@
 """The font that figures are measured in. It comes with matplotlib, so no figure depends on the system's fonts."""
 
+import io
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +13,8 @@ MISSING = "\N{WHITE SQUARE}"
 
 @cache
 def measuring_font() -> FT2Font:
-    font = FT2Font(str(FONT_FILE))
+    # From memory, since forked processes would share one position in an open file.
+    font = FT2Font(io.BytesIO(FONT_FILE.read_bytes()))
     font.set_size(100, 72)
     return font
 
