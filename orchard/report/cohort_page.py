@@ -11,12 +11,15 @@ from orchard.report.cancer_genes import CAVEAT
 from orchard.report.cohort import Cohort
 from orchard.report.templates import asset, template
 
-MOST_GENES, MOST_ORDERS, MOST_COLUMNS = 40, 200, 300
+MOST_DRIVERS, MOST_OTHERS, MOST_ORDERS, MOST_COLUMNS = 30, 10, 200, 300
 
 
 def render_cohort_page(cohort: Cohort, tables: dict[str, pd.DataFrame]) -> str:
     genes, finished = tables["genes"], [patient.name for patient in cohort.patients if not patient.error]
-    shown = genes[(genes["driver"] == "yes") | (genes["patients"] > 1)].head(MOST_GENES)
+    is_driver = genes["driver"] == "yes"
+    shown = pd.concat(
+        [genes[is_driver].head(MOST_DRIVERS), genes[~is_driver & (genes["patients"] > 1)].head(MOST_OTHERS)]
+    )
     hits = cohort.hits[cohort.hits["gene"].isin(shown["gene"])]
     clonal = dict(zip(zip(hits["gene"], hits["patient"], strict=True), hits["clonal"].tolist(), strict=True))
     # Patients that share the commonest genes stand together.

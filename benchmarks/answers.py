@@ -1,0 +1,95 @@
+"""How often the report's answers are right on simulated solid tumours: own CCFs, clonality and seeding."""
+
+import logging
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+import typer
+
+import orchard
+from benchmarks.table import print_table
+from orchard.model.arrays import Floats, Ints
+from orchard.model.trees import WELL_SUPPORTED
+from orchard.report.seeding import LEAST_CCF
+
+TUMOUR = orchard.SimulationOptions(
+    mutations=400,
+    clones=8,
+    samples=6,
+    depth=150,
+    uneven_depth=0.3,
+    overdispersion=0.001,
+    copy_number=0.4,
+    solid=True,
+    trunk_share=0.3,
+    subclonal_copy_number=0.3,
+    error_rate=0.0005,
+    min_variant_reads=3,
+    joint_calling=True,
+)
+N_PRIMARY = 3  # the other samples are a site each
+
+
+def true_seeds(parents: Ints, ccf: Floats, column: int) -> set[int]:
+    """The last ancestors in the primary of a site's cells, where they account for LEAST_CCF of it."""
+    own, shares = ccf[:, column].copy(), np.zeros(len(parents) + 1)
+    np.subtract.at(own, parents[parents > 0] - 1, ccf[parents > 0, column])
+    for clone, share in enumerate(own.tolist(), 1):
+        while clone and ccf[clone - 1, :N_PRIMARY].max() <= LEAST_CCF:
+            clone = parents[clone - 1]
+        shares[clone] += share
+    return set(np.flatnonzero(shares > LEAST_CCF).tolist())
+
+
+def score(seed: int) -> list[tuple[str, int, int]]:
+    """Each kind of answer, how many were right, and how many were given."""
+    patient = orchard.simulate_patient(replace(TUMOUR, clones_per_sample=1 + seed % 3, seed=seed))
+    reads, truth = patient.reads, patient.solid
+    assert truth is not None
+    sites = ("primary",) * N_PRIMARY + reads.samples[N_PRIMARY:]
+    clones = orchard.infer_phylogeny(reads, replace(patient.params, sites=sites)).clones
+    tables = orchard.result_tables(reads, clones)
+    found = tables["mutations"]["clone"].fillna(0).to_numpy(int)
+    placed = (found > 0) & (truth.clone > 0)
+
+    # A loss in a clone that no sample shows takes no cell away.
+    is_lost = np.isin(truth.lost_in, range(1, len(truth.parents) + 1))
+    carriers = truth.ccf[truth.clone - 1] - np.where(
+        is_lost[:, None], truth.ccf[np.where(is_lost, truth.lost_in, 1) - 1], 0
+    )
+    low, high = (tables["mutation_samples"][end].to_numpy().reshape(carriers.shape) for end in ("ccf_low", "ccf_high"))
+    judged = placed[:, None] & ~np.isnan(low) & (carriers > 1e-6)
+    covered = (low - 1e-4 <= carriers) & (carriers <= high + 1e-4)
+    results = [("own CCF within its interval, where present", covered[judged].sum(), judged.sum())]
+
+    is_clonal = (truth.ccf > 0.999).all(axis=1)[truth.clone - 1]
+    said_clonal = (tables["mutations"]["clonality"] == "clonal").to_numpy()
+    results.append(
+        ("mutation clonal or subclonal in the patient", (said_clonal == is_clonal)[placed].sum(), placed.sum())
+    )
+
+    stands_for = {clone: np.bincount(truth.clone[found == clone]).argmax() for clone in set(found[placed].tolist())}
+    for site, rows in tables["seeding"].groupby("site"):
+        seeds = true_seeds(truth.parents, truth.ccf, reads.samples.index(site))
+        right = rows["seeding"].iloc[0] == ("monoclonal" if len(seeds) == 1 else "polyclonal")
+        sure = rows["seeding_support"].iloc[0] >= WELL_SUPPORTED
+        results += [("monoclonal or polyclonal", right, 1), ("the same, well supported", right and sure, sure)]
+        for clone, support in rows[["clone", "support"]].dropna().to_numpy().tolist():
+            right, sure = stands_for.get(clone) in seeds, support >= WELL_SUPPORTED
+            results += [("seeding clone", right, 1), ("seeding clone, well supported", right and sure, sure)]
+    return results
+
+
+def main(patients: Annotated[int, typer.Option(min=1)] = 60) -> None:
+    """A found clone stands for the true clone that most of its mutations are from."""
+    logging.disable(logging.WARNING)
+    rows = [row for seed in range(1, patients + 1) for row in score(seed)]
+    totals = pd.DataFrame(rows, columns=["answer", "right", "given"]).astype({"right": int, "given": int})
+    totals = totals.groupby("answer", sort=False, as_index=False).sum()
+    print_table(f"{patients} simulated solid tumours", totals.assign(share=totals["right"] / totals["given"]))
+
+
+if __name__ == "__main__":
+    typer.run(main)
