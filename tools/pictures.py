@@ -22,14 +22,12 @@ Pictures = Callable[[Findings], dict[str, Content]]
 def pictures_ahead(formats: Sequence[str], cores: int, is_early: bool = True) -> Iterator[Pictures]:
     """Get ready now, on another core, to draw one report. Its files are waited for only as they are written.
 
-    Unless it `is_early`, there is no other work to wait for, and what only PDF needs is best loaded beside the rest.
+    Unless it `is_early`, there is no other work to wait for, and each of two processes loads only what it needs.
     """
     if cores == 1 or not CAN_FORK:
         yield draw_on_one_core
         return
-    with Worker(
-        draw_on_two_cores, True, partial(warm_up, tuple(kind for kind in formats if is_early or kind != "pdf"))
-    ) as worker:
+    with Worker(draw_on_two_cores, True, partial(warm_up, tuple(formats)) if is_early else None) as worker:
         drawn = cache(worker.result)
 
         def later(name: str) -> Iterator[bytes]:
@@ -66,13 +64,16 @@ def draw_on_one_core(findings: Findings) -> dict[str, Content]:
 
 
 def draw_on_two_cores(findings: Findings) -> dict[str, str | bytes]:
-    from orchard.report.figures import draw_figures
-    from orchard.report.page import render_page
+    from orchard.report.figures import draw_figures, encode
 
     drawings, formats = draw_figures(findings), findings.options.figure_formats
+    if "png" in formats:
+        encode([], "png")  # loads what PDF needs too
     # PNG takes about as long as SVG and PDF together.
     raster, vector = [kind for kind in formats if kind == "png"], [kind for kind in formats if kind != "png"]
     with Worker(partial(encoded_figures, drawings, vector), "pdf" in vector).start() as worker:
+        from orchard.report.page import render_page
+
         return {PAGE: render_page(findings, drawings), **encoded_figures(drawings, raster), **worker.result()}
 
 

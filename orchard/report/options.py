@@ -32,12 +32,17 @@ class ReportOptions:
         if self.scale not in get_args(FigureScale):
             raise OptionError(f"there is no scale {self.scale!r}; choose from {', '.join(get_args(FigureScale))}")
 
-    def check(self, samples: tuple[str, ...], sites: tuple[str, ...]) -> None:
-        """Refuse the name of a sample or site that the patient does not have."""
+    def timeline(self, samples: tuple[str, ...]) -> list[int]:
+        """The columns of the samples that the fish plot may follow, in the order given."""
         if unknown := [name for name in self.sample_order if name not in samples]:
             raise OptionError(
                 f"the sample order names {name_some(unknown)}, but the samples are {name_some(list(samples), 20)}"
             )
+        return [samples.index(name) for name in self.sample_order or samples]
+
+    def check(self, samples: tuple[str, ...], sites: tuple[str, ...]) -> None:
+        """Refuse the name of a sample or site that the patient does not have."""
+        self.timeline(samples)
         known = list(dict.fromkeys(site_names(samples, sites)))
         if self.primary_site and self.primary_site not in known:
             raise OptionError(f"--primary-site is {self.primary_site!r}, but the sites are {name_some(known, 20)}")
