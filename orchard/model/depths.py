@@ -24,14 +24,12 @@ def likely_depths(total: Ints, copies: CopyNumbers, purity: Sequence[float | Non
     overall = np.median(depths[is_covered]) if is_covered.any() else 1
     levels = np.array([np.median(column[column > 0]) if column.any() else overall for column in depths.T])
 
-    def site_levels() -> Floats:
-        return np.where(n_covered > 0, (depths / levels).sum(axis=1) / n_covered.clip(1), 1)
-
     # Samples are best compared at the sites that they share: a panel's sites are not an exome's usual ones.
+    shared, n_sharing = depths[n_covered > 1], n_covered[n_covered > 1]
     for _ in range(ROUNDS):
-        sites = site_levels()
-        for sample, is_shared in enumerate(is_covered.T & (n_covered > 1)):
+        sites = (shared / levels).sum(axis=1) / n_sharing
+        for sample, is_shared in enumerate(shared.T > 0):
             if is_shared.sum() >= MIN_SHARED_SITES:
-                levels[sample] = np.median(depths[is_shared, sample] / sites[is_shared])
-    rows, samples = np.nonzero(gaps)
-    return np.asarray(np.rint(site_levels()[rows] * levels[samples] * dosage[gaps]).clip(1, MAX_DEPTH), dtype=np.int64)
+                levels[sample] = np.median(shared[is_shared, sample] / sites[is_shared])
+    sites = np.where(n_covered > 0, (depths / levels).sum(axis=1) / n_covered.clip(1), 1)
+    return np.asarray(np.rint((sites[:, None] * levels * dosage)[gaps]).clip(1, MAX_DEPTH), dtype=np.int64)

@@ -89,11 +89,13 @@ def gather_candidates(calls: Calls, place: str | None) -> Candidates:
         raise InputError(f"there are no passing somatic calls with read counts: {count_reasons(exclusions)}", place)
     mutations, positions, chromosomes = in_genome_order(calls.sites, np.flatnonzero(is_called & is_small))
     check_size(len(mutations), len(calls.samples))
-    variant, total = np.empty((2, len(mutations), len(calls.samples)), dtype=np.int64)
+    variant, total = np.full((2, len(mutations), len(calls.samples)), UNMEASURED, dtype=np.int64)
+    row_of = np.full(len(calls.sites), -1)
+    row_of[mutations] = np.arange(len(mutations))
     for sample, records in enumerate(reversed(best)):
-        counts = np.full((len(calls.sites), 2), UNMEASURED)
-        counts[records[:, 0]] = records[:, 1:3]
-        variant[:, sample], total[:, sample] = counts[mutations].T
+        used = records[row_of[records[:, 0]] >= 0]
+        rows = row_of[used[:, 0]]
+        variant[rows, sample], total[rows, sample] = used[:, 1], used[:, 2]
     is_insertion = np.array([not site.ref for site in calls.sites])[mutations]
     kept = np.ones(len(mutations), dtype=bool)
     return Candidates(

@@ -47,14 +47,14 @@ def copy_numbers(candidates: Candidates, profiles: Profiles, purity: list[float 
     for sample, segments in enumerate(profiles.segments):
         if segments is not None:
             total[:, sample], minor[:, sample] = copies_from_segments(candidates, sample, segments, normal)
-    is_unknown = [np.isnan(column).all() for column in total[candidates.kept].T]
+    is_unknown = np.isnan(total).all(axis=0, where=candidates.kept[:, None])
     lacking = [
         name for name, unknown, share in zip(calls.samples, is_unknown, purity, strict=True) if unknown and share != 0
     ]
     if lacking and not calls.stated_omega:
         calls.warnings.append(f"There is no copy number for {name_some(lacking)}. Give --segments if you have them.")
-    total = total.round(DECIMALS)
-    return CopyNumbers(total, np.minimum(minor.round(DECIMALS), total / 2), normal)
+    total.round(DECIMALS, out=total)
+    return CopyNumbers(total, np.minimum(minor.round(DECIMALS, out=minor), total / 2, out=minor), normal)
 
 
 def normal_copies(candidates: Candidates, sex: Sex | None) -> Floats:
