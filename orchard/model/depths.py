@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.arrays import Bools, Ints
 from orchard.model.copies import CopyNumbers
 from orchard.model.limits import MAX_DEPTH
 

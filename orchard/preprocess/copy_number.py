@@ -47,7 +47,7 @@ def copy_numbers(candidates: Candidates, profiles: Profiles, purity: list[float 
     for sample, segments in enumerate(profiles.segments):
         if segments is not None:
             total[:, sample], minor[:, sample] = copies_from_segments(candidates, sample, segments, normal)
-    is_unknown = np.isnan(total).all(axis=0, where=candidates.kept[:, None])
+    is_unknown = np.asarray(np.isnan(total).all(axis=0, where=candidates.kept[:, None]))
     lacking = [
         name for name, unknown, share in zip(calls.samples, is_unknown, purity, strict=True) if unknown and share != 0
     ]
