@@ -60,26 +60,37 @@ class Calls:
         self._verdict_numbers: dict[tuple[Reason, str], int] = {}
         self._filter_verdicts: dict[str, int] = {}
 
-    def mutation(self, contig: str, position: int, ref: str, alt: str) -> int:
-        """The mutation's number. It is named as its first record spells it, in capitals."""
-        contig, chromosome = self._names_of(contig)
-        is_substitution = (ref, alt) in SUBSTITUTIONS
-        if is_substitution:
-            site = new_tuple(Site, (chromosome, position, ref, alt))  # Site(...) takes three times as long
-        else:
-            site = minimal_site(chromosome, position, ref, alt)
-        fresh = len(self.sites)
-        number = self._numbers.setdefault(site, fresh)
-        if number == fresh:
-            if not is_substitution:
-                if not site.is_change:
-                    self.not_small.add(number)
-                elif len(site.ref) == len(site.alt) > 1:
-                    self.multi_base.append(number)
-                ref, alt = (ref.upper(), alt.upper()) if site.is_change else (ref, alt)
-            self.sites.append(site)
-            self.names.append(f"{contig}:{position}:{ref}:{alt}")
-        return number
+    def mutations(
+        self, contigs: Sequence[str], positions: Sequence[int], alleles: Sequence[Sequence[str]]
+    ) -> list[int]:
+        """The number of each change from REF to ALT. It is named as its first record spells it, in capitals."""
+        names, known = [*map(self._names_of, contigs)], self._numbers
+        sites = [
+            new_tuple(Site, (chromosome, position, pair[0], pair[1]))  # Site(...) takes three times as long
+            if pair in SUBSTITUTIONS
+            else minimal_site(chromosome, position, *pair)
+            for (_, chromosome), position, pair in zip(names, positions, alleles, strict=True)
+        ]
+        numbers = [known.setdefault(site, len(known)) for site in sites]
+        if len(known) > (fresh := len(self.sites)):
+            for number, site, (contig, _), position, pair in zip(
+                numbers, sites, names, positions, alleles, strict=True
+            ):
+                if number == fresh:
+                    ref, alt = pair if pair in SUBSTITUTIONS else self._note_kind(number, site, *pair)
+                    self.sites.append(site)
+                    self.names.append(f"{contig}:{position}:{ref}:{alt}")
+                    fresh += 1
+        return numbers
+
+    def _note_kind(self, number: int, site: Site, ref: str, alt: str) -> tuple[str, str]:
+        """Returns the alleles as they are to be shown."""
+        if not site.is_change:
+            self.not_small.add(number)
+            return ref, alt
+        if len(site.ref) == len(site.alt) > 1:
+            self.multi_base.append(number)
+        return ref.upper(), alt.upper()
 
     def _contig_names(self, contig: str) -> tuple[str, str]:
         """The name to show, and the one by which files are matched."""

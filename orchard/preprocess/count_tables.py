@@ -155,7 +155,7 @@ def from_phylowgs(table: Table) -> Table:
 def placed_mutations(calls: Calls, table: Table, columns: Sequence[tuple[str, ...]], alts: list[str]) -> list[int]:
     contigs, positions, refs = table.text(*columns[0]), table.counts(*columns[1]).tolist(), table.text(*columns[2])
     refuse(table, np.array([not contig for contig in contigs]), "the chromosome is empty; name it")
-    return list(map(calls.mutation, contigs, positions, map(as_allele, refs), map(as_allele, alts)))
+    return calls.mutations(contigs, positions, [*zip(map(as_allele, refs), map(as_allele, alts), strict=True)])
 
 
 def as_allele(cell: str) -> str:
