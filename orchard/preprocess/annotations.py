@@ -139,7 +139,7 @@ def gene_of(transcript: Transcript) -> str:
 def protein_changes(ranked: list[Transcript], gene: str) -> Iterator[str]:
     """SnpEff ranks entries about a protein's structure first, though they name no change."""
     consequence = ranked[0].get("consequence", "")
-    for entry in ranked:
+    for entry in (entry for entry in ranked if entry.get("hgvsp") or entry.get("amino_acids")):
         is_alike = entry.get("consequence", "") == consequence or consequence.startswith(
             ("structural_", "protein_prot")
         )

@@ -127,7 +127,9 @@ def has_misread_count(block: bytes) -> bool:
     has_loose_sign = (((codes[:-1] == ord("-")) | (codes[:-1] == ord("+"))) & ~digits[1:]).any()
     for shift in (1, 2, 4, 2):  # leaves the starts of 10 digits in a row
         digits = digits[shift:] & digits[:-shift]
-    if not (has_loose_sign or digits.any()):
+    before = codes[: max(len(digits) - 1, 0)]
+    has_long_number = (digits[1:] & ((before < ord(".")) | (before == ord(":")))).any()  # not ENST00000269305
+    if not (has_loose_sign or has_long_number):
         return False
     samples = b"\t".join(line.split(b"\t", FIRST_SAMPLE)[-1] for line in block.split(b"\n"))
     shapes = (b"\t" + samples).translate(NUMBER_SHAPES)
