@@ -43,7 +43,7 @@ def write_report(
 def read_contexts(reads: Reads, options: ReportOptions) -> Contexts | None:
     if options.reference is None:
         return None
-    from orchard.preprocess.contexts import read_triplets  # and with it pysam
+    from orchard.preprocess.alignments.contexts import read_triplets  # and with it pysam
 
     return Contexts(*read_triplets(options.reference, reads.loci))
 

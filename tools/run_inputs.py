@@ -12,8 +12,8 @@ from orchard.formats.text import read_chunks, tidy, wide_encoding
 from orchard.model.errors import InputError, OptionError
 from orchard.model.params import Params
 from orchard.preprocess import Preprocessed, PreprocessOptions, input_paths, list_patients, preprocess_variants
-from orchard.preprocess.count_tables import FORMATS
-from orchard.preprocess.samplesheet import SAMPLE, VCF
+from orchard.preprocess.calls.count_tables import FORMATS
+from orchard.preprocess.samples.samplesheet import SAMPLE, VCF
 
 SNIFFED_BYTES = 1 << 16
 

@@ -1,9 +1,13 @@
-"""From variant calls, alignments, copy number and purity to read counts."""
+"""From variant calls, alignments, copy number and purity to read counts.
+
+`pipeline` runs the parts in order: `samples` says what to read, `vcf` and `calls` read it, `selection` and `alignments`
+choose and complete the mutations, and `copy_number` adds theirs. All of them name places through `genome`.
+"""
 
 from orchard.preprocess.exclusions import Exclusion
 from orchard.preprocess.options import Keep, Missing, PreprocessOptions, Sex
-from orchard.preprocess.patients import input_paths, list_patients
 from orchard.preprocess.pipeline import Preprocessed, preprocess_variants
+from orchard.preprocess.samples.loading import input_paths, list_patients
 
 __all__ = [
     "Exclusion",

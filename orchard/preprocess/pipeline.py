@@ -13,30 +13,30 @@ from orchard.model.errors import name_some
 from orchard.model.first_omega import first_omega
 from orchard.model.params import Clusters, Params
 from orchard.model.reads import Reads
-from orchard.preprocess.alignments import count_gaps
-from orchard.preprocess.calls import Annotation, Calls
-from orchard.preprocess.candidates import Candidates, gather_candidates
-from orchard.preprocess.clusters import apply_clusters, read_clusters
-from orchard.preprocess.copy_number import copy_numbers, known_purity
-from orchard.preprocess.count_tables import add_table_calls
+from orchard.preprocess.alignments.counting import count_gaps
+from orchard.preprocess.calls.clusters import apply_clusters, read_clusters
+from orchard.preprocess.calls.count_tables import add_table_calls
+from orchard.preprocess.calls.multi_base import join_multi_base_changes
+from orchard.preprocess.calls.records import Annotation, Calls
+from orchard.preprocess.copy_number.join import copy_numbers, known_purity
+from orchard.preprocess.copy_number.profiles import read_profiles
 from orchard.preprocess.exclusions import Exclusion, Reason, count_reasons
-from orchard.preprocess.genome import Genome
-from orchard.preprocess.missing import fill_gaps
-from orchard.preprocess.multi_base import join_multi_base_changes
+from orchard.preprocess.genome.sites import Genome
 from orchard.preprocess.options import PreprocessOptions
-from orchard.preprocess.patients import Files, load_patient
-from orchard.preprocess.profiles import read_profiles
-from orchard.preprocess.samples import Patient
-from orchard.preprocess.selection import (
+from orchard.preprocess.samples.loading import Files, load_patient
+from orchard.preprocess.samples.patient import Patient
+from orchard.preprocess.samples.times_and_sites import times_and_sites
+from orchard.preprocess.selection.candidates import Candidates, gather_candidates
+from orchard.preprocess.selection.missing import fill_gaps
+from orchard.preprocess.selection.rules import (
     mark_unassayed,
     select_by_depth,
     select_sites,
     warn_of_losses,
     warn_of_strangers,
 )
-from orchard.preprocess.times_and_sites import times_and_sites
-from orchard.preprocess.vcf import Vcf
-from orchard.preprocess.vcf_calls import add_vcf_calls
+from orchard.preprocess.vcf.calls import add_vcf_calls
+from orchard.preprocess.vcf.file import Vcf
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import pysam
 import pytest
 
 from orchard.model.errors import InputError
-from orchard.preprocess.genome import minimal_site
-from orchard.preprocess.read_alleles import observe
+from orchard.preprocess.alignments.read_alleles import observe
+from orchard.preprocess.genome.sites import minimal_site
 from tests.preprocess.files import call, counts, run, table, vcf, warned
 
 # Base 21 is the G before four CAs.

@@ -1,7 +1,7 @@
 import pytest
 
 from orchard import read_ssm, write_ssm
-from orchard.preprocess.proteins import change_from_residues, short_protein_change
+from orchard.preprocess.calls.proteins import change_from_residues, short_protein_change
 from tests.preprocess.files import call, run, table, vcf
 
 VEP = "Allele|Consequence|IMPACT|SYMBOL|BIOTYPE|CANONICAL|HGVSp|Amino_acids|Protein_position"

@@ -10,11 +10,11 @@ import pysam
 import pytest
 
 from orchard.model.errors import InputError
-from orchard.preprocess.genome import Genome
-from orchard.preprocess.profiles import read_purity
-from orchard.preprocess.sample_rows import Owner
-from orchard.preprocess.segment_files import open_segments
-from orchard.preprocess.segments import sample_segments
+from orchard.preprocess.copy_number.files import open_segments
+from orchard.preprocess.copy_number.profiles import read_purity
+from orchard.preprocess.copy_number.segments import sample_segments
+from orchard.preprocess.genome.sites import Genome
+from orchard.preprocess.samples.rows import Owner
 from tests.preprocess.files import counts, reasons, run, table
 
 EVERYTHING = {"accept_filters": "all", "keep": ["germline", "multiallelic"], "min_variant_reads": 0, "sex": "male"}

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from orchard.model.errors import InputError
-from orchard.preprocess.profiles import read_purity
-from orchard.preprocess.sample_rows import Owner
+from orchard.preprocess.copy_number.profiles import read_purity
+from orchard.preprocess.samples.rows import Owner
 from tests.preprocess.files import call, copies, run, table, vcf, warned
 
 BATTENBERG = "chr startpos endpos BAF nMaj1_A nMin1_A frac1_A nMaj2_A nMin2_A frac2_A"

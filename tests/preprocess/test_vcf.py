@@ -6,7 +6,7 @@ import pysam
 import pytest
 
 from orchard.model.errors import InputError, OptionError
-from orchard.preprocess.genome import minimal_site
+from orchard.preprocess.genome.sites import minimal_site
 from tests.preprocess.files import call, counts, reasons, run, vcf, warned
 
 CAVEMAN = ":".join(f"{strand}{base}Z" for strand in "FR" for base in "ACGT")

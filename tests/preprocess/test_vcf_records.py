@@ -7,8 +7,8 @@ import pysam
 import pytest
 
 from orchard.model.errors import InputError
-from orchard.preprocess import vcf as vcf_module
-from orchard.preprocess.vcf import as_text, open_vcf
+from orchard.preprocess.vcf import file as vcf_module
+from orchard.preprocess.vcf.file import as_text, open_vcf
 from tests.preprocess.files import call, counts, run, vcf
 
 DECLARED = [

@@ -11,7 +11,7 @@ import yaml
 from orchard.cluster import GROUP_ABOVE
 from orchard.formats.table import MISSING
 from orchard.model.version import VERSION
-from orchard.preprocess import samplesheet
+from orchard.preprocess.samples import samplesheet
 from orchard.report import REPORT_FILES
 from orchard_tools.cluster import COMPANIONS
 from orchard_tools.preprocess import SUFFIXES

@@ -1,0 +1,1 @@
+"""Reads BAM and CRAM files, and the reference genome."""

@@ -1,0 +1,1 @@
+"""Segments and purity from copy-number callers, joined to the mutations."""

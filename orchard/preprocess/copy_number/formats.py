@@ -1,0 +1,270 @@
+"""What each copy-number caller's columns mean, as mean copies in the cancer cells."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from orchard.formats.table import Layout, Table, column_key, parse_count
+from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.copies import MAX_COPIES
+from orchard.model.errors import name_some
+from orchard.preprocess.calls.count_tables import optional_numbers, refuse
+from orchard.preprocess.copy_number import cnvkit
+
+MAJOR = (
+    *("major_cn", "nMajor", "majorAlleleCopyNumber", "majorAllelePloidy", "Major_Copy_Number", "MajorCN", "major"),
+    *("Modal_HSCN_2", "cn1", "A"),
+)
+MINOR = (
+    *("minor_cn", "nMinor", "minorAlleleCopyNumber", "minorAllelePloidy", "Minor_Copy_Number", "MinorCN", "minor"),
+    *("Modal_HSCN_1", "cn2", "B"),
+)
+TOTAL = ("total_cn", "CNt", "copyNumber", "copy_number", "Modal_Total_CN", "modal_cn", "cn")
+SUBCLONE_COLUMN = re.compile(r"subclon|prevalence|(^|_)(ccf|cf)($|_)")
+PREVALENCE = ("Cellular_Prevalence", "CellularPrevalence")
+FACETS_CLONAL_SHARE = 0.8  # of the purity: cellular fractions are rough, so those above this count as clonal
+
+
+class Copies(NamedTuple):
+    """Mean copies in the cancer cells. NaN is unknown."""
+
+    total: Floats
+    minor: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """One sample's segments, and what else it takes to understand them."""
+
+    table: Table
+    lengths: Ints
+    is_autosomal: Bools
+    normal: Floats  # copies in a normal cell
+    purity: float | None
+    warnings: list[str]
+
+    def copies(self, *names: str) -> Floats:
+        values = optional_numbers(self.table, *names)
+        refuse(self.table, (values < 0) | (values > MAX_COPIES), f"a copy number must lie between 0 and {MAX_COPIES:,}")
+        return values
+
+    def estimates(self, *names: str) -> Floats:
+        """Copy numbers that dip below zero in deep deletions."""
+        return optional_numbers(self.table, *names).clip(0, MAX_COPIES)
+
+    def in_share(self, copies: Copies, ccf: Floats) -> Copies:
+        """The mean, if this share of the cancer cells has these copies and the rest are unchanged."""
+        total, minor = (
+            usual + ccf * (own - usual) for own, usual in zip(copies, (self.normal, self.normal - 1), strict=True)
+        )
+        return allele_copies(total - minor, minor, total)
+
+
+@dataclass(frozen=True)
+class SegmentFormat:
+    layout: Layout
+    copies: Callable[[Rows], Copies]
+    implied_purity: Callable[[Rows], float | None] = lambda _: None
+    starts_from_zero: bool = False
+    # The total copies in whatever is not listed, for a format that lists only what differs from it.
+    baseline: Callable[[Rows], float | None] = lambda _: None
+    numbers_x: bool = False  # as the chromosome after the last autosome, in any species
+
+
+def allele_copies(first: Floats, second: Floats, total: Floats) -> Copies:
+    """From two alleles in either order, a total, or any two of the three."""
+    first, second = np.where(np.isnan(first), total - second, first), np.where(np.isnan(second), total - first, second)
+    first, second = first.clip(0), second.clip(0)
+    total = np.where(np.isnan(total), first + second, total).clip(0, MAX_COPIES)
+    return Copies(total, np.minimum(np.minimum(first, second), total / 2))
+
+
+def from_total(total: Floats, minor: Floats) -> Copies:
+    return allele_copies(total - minor, minor, total)
+
+
+def plain(rows: Rows) -> Copies:
+    table = rows.table
+    unread = [
+        name
+        for name, key in zip(table.header, map(column_key, table.header), strict=True)
+        if SUBCLONE_COLUMN.search(key) or ("minor" in key and not table.has(*MINOR))
+    ]
+    if unread:
+        rows.warnings.append(
+            f"In {table.path} the copy numbers were read, and not {name_some(unread)}. "
+            "Give the mean copies in the cancer cells as major_cn and minor_cn."
+        )
+    return allele_copies(*(rows.copies(*names) for names in (MAJOR, MINOR, TOTAL)))
+
+
+def purple(rows: Rows) -> Copies:
+    return allele_copies(*(rows.estimates(*names) for names in (MAJOR, MINOR, TOTAL)))
+
+
+def battenberg(rows: Rows) -> Copies:
+    major, minor, major_2, minor_2 = (rows.copies(f"n{name}_A") for name in ("Maj1", "Min1", "Maj2", "Min2"))
+    share = optional_numbers(rows.table, "frac1_A").clip(0, 1)
+    is_mixed = (share < 1) & ~np.isnan(major_2 + minor_2)
+    major = np.where(is_mixed, share * major + (1 - share) * major_2, major)
+    minor = np.where(is_mixed, share * minor + (1 - share) * minor_2, minor)
+    return allele_copies(major, minor, major + minor)
+
+
+def battenberg_purity(rows: Rows) -> float | None:
+    """In a clonal segment BAF = (1 - purity + purity x major) / (2 (1 - purity) + purity x total)."""
+    major, minor = rows.copies("nMaj1_A"), rows.copies("nMin1_A")
+    baf = optional_numbers(rows.table, "BAF").clip(0, 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        purities = (2 * baf - 1) / (major - 1 - baf * (major + minor - 2))
+    is_clonal = ~(optional_numbers(rows.table, "frac1_A") < 1)
+    telling = rows.is_autosomal & is_clonal & (major > minor) & (purities > 0) & (purities < 1.05) & (rows.lengths > 0)
+    if not telling.any():
+        return None
+    median = np.quantile(purities[telling], 0.5, weights=rows.lengths[telling], method="inverted_cdf")
+    return min(round(float(median), 3), 1) or None
+
+
+def facets_changes(rows: Rows) -> tuple[Copies, Floats]:
+    """The copies, and the share of all cells that have them; NaN where there is no change."""
+    suffix = ".em" if rows.table.has("tcn.em") else ""
+    total, minor = rows.copies(f"tcn{suffix}"), rows.copies(f"lcn{suffix}")
+    share = optional_numbers(rows.table, f"cf{suffix}")
+    is_changed = ((total != rows.normal) | (minor < rows.normal - 1)) & (share > 0) & (share < 1)
+    return from_total(total, minor), np.where(is_changed, share, np.nan)
+
+
+def facets(rows: Rows) -> Copies:
+    copies, share = facets_changes(rows)
+    ccf = share / (rows.purity or np.nanmax(share, initial=0) or 1)
+    return rows.in_share(copies, np.where(ccf < FACETS_CLONAL_SHARE, ccf, 1))
+
+
+def facets_purity(rows: Rows) -> float | None:
+    # A file in which FACETS itself gave up on the purity implies none.
+    return None if rows.table.has("purity") else float(np.nanmax(facets_changes(rows)[1], initial=0)) or None
+
+
+def titan(rows: Rows) -> Copies:
+    prefix = "Corrected_" if rows.table.fits(("Corrected_Copy_Number", "Corrected_MinorCN")) else ""
+    copies = allele_copies(*(rows.estimates(prefix + name) for name in ("MajorCN", "MinorCN", "Copy_Number")))
+    ccf = optional_numbers(rows.table, *PREVALENCE)
+    refuse(rows.table, (ccf < 0) | (ccf > 1), "Cellular_Prevalence must lie between 0 and 1")
+    return rows.in_share(copies, np.nan_to_num(ccf, nan=1))
+
+
+def ichorcna(rows: Rows) -> Copies:
+    """The file does not say how many cells have a subclonal change, but its depth shows that, beside the others'."""
+    total = rows.estimates("Corrected_Copy_Number", "copy.number")
+    is_subclonal = np.array([text.casefold() in ("true", "1") for text in rows.table.text("subclone.status")])
+    ratio = 2 ** optional_numbers(rows.table, "seg.median.logR").clip(-20, 20)
+    known = rows.is_autosomal & ~is_subclonal & ~np.isnan(total + ratio) & (rows.lengths > 0)
+    slope = intercept = np.nan
+    if len(np.unique(total[known])) > 1:
+        slope, intercept = np.polyfit(total[known], ratio[known], 1, w=np.sqrt(rows.lengths[known]))
+    elif known.any() and rows.purity:
+        normal_copies = 2 * (1 - rows.purity)
+        scale = np.median(ratio[known]) / max(rows.purity * total[known][0] + normal_copies, 0.01)
+        slope, intercept = scale * rows.purity, scale * normal_copies
+    mean = (ratio - intercept) / (slope if slope > 0 else np.nan)
+    if (is_subclonal & np.isnan(mean)).any():
+        rows.warnings.append(
+            f"The subclonal changes in {rows.table.path} were taken to be in half of the cancer cells. "
+            "Give --purity, and the file's own seg.median.logR column."
+        )
+    mean = np.where(rows.is_autosomal & ~np.isnan(mean), mean, (total + rows.normal) / 2)
+    mean = mean.clip(np.minimum(total, rows.normal), np.maximum(total, rows.normal))
+    return from_total(np.where(is_subclonal, mean, total), np.full(len(total), np.nan))
+
+
+def hatchet(rows: Rows) -> Copies:
+    table = rows.table
+    copies, shares = np.zeros((2, len(table))), np.zeros(len(table))
+    for clone in (key.removeprefix("cn_") for key in map(column_key, table.header) if key.startswith("cn_clone")):
+        pairs = (cell.partition("|")[::2] for cell in table.text(f"cn_{clone}"))
+        alleles = np.array([[*map(parse_count, pair)] for pair in pairs]).T
+        refuse(table, np.isnan(alleles[0] + alleles[1]), f"cn_{clone} must hold the copies of both alleles, as in 2|1")
+        share = table.numbers(f"u_{clone}")
+        refuse(table, (share < -1e-6) | (share > 1 + 1e-6), f"u_{clone} must lie between 0 and 1")
+        copies, shares = copies + alleles * share, shares + share
+    first, second = copies / np.where(shares > 1e-6, shares, np.nan)
+    return allele_copies(first, second, first + second)
+
+
+def absolute(rows: Rows) -> Copies:
+    def allele(name: str) -> Floats:
+        rescaled = rows.estimates(f"rescaled.cn.{name}")
+        is_subclonal = np.array(
+            [text.casefold() in ("true", "1") for text in rows.table.optional_text(f"subclonal.{name}")]
+        )
+        return np.where(is_subclonal & ~np.isnan(rescaled), rescaled, rows.copies(f"modal.{name}"))
+
+    first, second = allele("a1"), allele("a2")
+    return allele_copies(first, second, np.where(np.isnan(first + second), rows.copies("modal_total_cn"), np.nan))
+
+
+def purecn(rows: Rows) -> Copies:
+    return from_total(rows.copies("C"), rows.copies("M"))
+
+
+def freec(rows: Rows) -> Copies:
+    """-1 is unknown, and a genotype such as AAB spells out the copies."""
+    total = optional_numbers(rows.table, *TOTAL)
+    total = np.where(total < 0, np.nan, total)
+    minor = [
+        min(genotype.count("A"), genotype.count("B"))
+        if len(genotype) == copies and not genotype.strip("AB")
+        else np.nan
+        for genotype, copies in zip(rows.table.optional_text("genotype"), total.tolist(), strict=True)
+    ]
+    return from_total(total, np.array(minor, dtype=np.float64))
+
+
+def freec_ploidy(rows: Rows) -> float | None:
+    """Gains and losses are named against the ploidy: the one nearest to 2 that fits them."""
+    total, status = freec(rows).total, np.array([text.casefold() for text in rows.table.text("status")])
+    if not np.isin(status, ("gain", "loss", "neutral")).all():
+        return None
+    at_least = total + np.select([status == "loss", status == "neutral"], [1, 0], -np.inf)
+    return float(np.nanmax(at_least[rows.is_autosomal], initial=2))
+
+
+def cnvkit_calls(rows: Rows) -> Copies:
+    called = allele_copies(*(rows.copies(name) for name in ("cn1", "cn2", "cn")))
+    ratios = cnvkit.Ratios(optional_numbers(rows.table, "log2"), called.total, rows.lengths, rows.is_autosomal)
+    if rows.purity in (0, 1) or not ratios.ignore_purity(rows.purity):
+        return called
+    cause = f"The copy numbers in {rows.table.path} seem to be CNVkit's default calls, which take the sample to be pure"
+    if rows.purity is None:
+        rows.warnings.append(f"{cause}, so gains and losses are understated. Give --purity.")
+        return called
+    rows.warnings.append(
+        f"{cause}, so they were worked out again from the log ratios at a purity of {rows.purity:.2g}. "
+        "Those of `cnvkit.py call -m clonal --purity` are used as they are."
+    )
+    return from_total(*ratios.tumour_copies(optional_numbers(rows.table, "baf"), rows.normal, rows.purity))
+
+
+FORMATS = (
+    SegmentFormat(("nMaj1_A", "nMin1_A"), battenberg, battenberg_purity),
+    SegmentFormat((("tcn.em", "tcn"),), facets, facets_purity, numbers_x=True),
+    SegmentFormat(("MajorCN", "MinorCN", ("TITAN_call", *PREVALENCE)), titan),
+    SegmentFormat(("copy.number", "subclone.status"), ichorcna),
+    SegmentFormat(("cn_clone1", "u_clone1"), hatchet, starts_from_zero=True),
+    SegmentFormat(("modal.a1", "modal.a2"), absolute),
+    SegmentFormat(("C", ("M", "seg.mean")), purecn),
+    SegmentFormat(("CopyNumber", "MedianRatio"), freec),
+    SegmentFormat(
+        ("copy number", "status", ("genotype", "WilcoxonRankSumTestPvalue")),
+        freec,
+        starts_from_zero=True,
+        baseline=freec_ploidy,
+    ),
+    SegmentFormat(("log2", "cn"), cnvkit_calls, starts_from_zero=True),
+    SegmentFormat(("copyNumber", "bafCount"), purple),
+    SegmentFormat((MAJOR, MINOR), plain),
+    SegmentFormat((TOTAL,), plain),
+)

@@ -1,0 +1,1 @@
+"""Chromosomes, alleles and intervals, made comparable between files, and the way to htslib."""

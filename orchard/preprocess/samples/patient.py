@@ -1,0 +1,66 @@
+"""A patient's samples, and where the facts about each are to be found."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from orchard.formats.table import Table
+from orchard.formats.text import AnyPath
+from orchard.preprocess.calls.count_tables import CountTable, open_count_table
+from orchard.preprocess.options import Sex
+from orchard.preprocess.samples.rows import Owner
+from orchard.preprocess.vcf.columns import PLACEHOLDER_NAME, true_name
+from orchard.preprocess.vcf.file import Vcf, is_vcf, open_vcf
+
+
+@dataclass
+class Sample:
+    name: str
+    purity: float | Path | None = None
+    segments: Path | None = None
+    bam: Path | None = None
+    bam_index: Path | None = None
+    regions: Path | None = None  # what was assayed in it
+    sheet_rows: Table | None = None
+    own_files: set[Path] = field(default_factory=set)  # given for this sample by its name
+
+
+@dataclass
+class Source:
+    """A file of calls, and the columns (or a table's sample labels) that belong to the patient."""
+
+    file: Vcf | CountTable
+    tumours: list[tuple[str, int]] = field(default_factory=list)  # column, index of the sample
+    normals: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Patient:
+    samples: list[Sample]
+    sources: list[Source]
+    sex: Sex | None = None
+    warnings: list[str] = field(default_factory=list)
+    name: str = ""
+    others: dict[str, list[str]] = field(default_factory=dict)  # the inputs' other patients, with their samples
+    regions: Path | None = None  # of the mutations to keep
+
+    @property
+    def other_samples(self) -> list[str]:
+        return [name for names in self.others.values() for name in names]
+
+    def owner(self, sample: Sample, path: Path | None) -> Owner:
+        """What it takes to find the sample's rows in the file at `path`."""
+        columns = [
+            true_name(source.file, column) if isinstance(source.file, Vcf) else column
+            for source in self.sources
+            for column, index in source.tumours
+            if self.samples[index] is sample
+        ]
+        aliases = [name for name in dict.fromkeys(columns) if not PLACEHOLDER_NAME.fullmatch(name)]
+        siblings = [other.name for other in self.samples if other is not sample]
+        strangers = {*self.others, *self.other_samples} - {"", sample.name}
+        trusts_file = path in sample.own_files or not aliases
+        return Owner(sample.name, siblings, aliases, self.name, strangers, trusts_file, self.warnings)
+
+
+def open_calls(path: AnyPath) -> Vcf | CountTable:
+    return open_vcf(path) if is_vcf(path) else open_count_table(path)

@@ -1,0 +1,1 @@
+"""Chooses the mutations to keep, and fills the cells that have no call."""

@@ -1,0 +1,40 @@
+"""The cells in which a sample has no record of a mutation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orchard.model.copies import CopyNumbers
+from orchard.model.depths import likely_depths
+from orchard.model.reads import CellState
+from orchard.preprocess.calls.records import UNMEASURED
+from orchard.preprocess.options import Missing
+from orchard.preprocess.selection.candidates import Candidates
+
+WHAT_WAS_DONE = {
+    Missing.THRESHOLD: "no call. Each was taken to have fewer variant reads than that sample's caller reports, "
+    "which may be none. BAM files (--bam) would give exact counts.",
+    Missing.IMPUTE: "no read counts and were imputed as zero variant reads, which asserts that the mutation is absent. "
+    "Give BAM files to count them, or use --missing threshold.",
+    Missing.UNKNOWN: "no read counts and were left unknown. Give BAM files to count them.",
+}
+
+
+def fill_gaps(
+    candidates: Candidates, missing: Missing, copies: CopyNumbers, purity: list[float | None]
+) -> NDArray[np.int8]:
+    """Give the cells without counts zero variant reads, at a likely depth or at none. Returns each cell's state."""
+    gaps = candidates.total == UNMEASURED
+    candidates.variant[gaps] = candidates.total[gaps] = 0
+    gaps &= candidates.kept[:, None]
+    states = np.full(gaps.shape, CellState.COUNTED, dtype=np.int8)
+    if count := gaps.sum():
+        n_cells = candidates.kept.sum() * len(purity)
+        candidates.calls.warnings.append(
+            f"{count:,} of {n_cells:,} mutation-sample pairs have {WHAT_WAS_DONE[missing]}"
+        )
+        if missing is not Missing.UNKNOWN:
+            candidates.total[gaps] = likely_depths(candidates.total, copies, purity, gaps)
+        if missing is Missing.THRESHOLD:
+            states[gaps] = CellState.NOT_CALLED
+    states[candidates.total == 0] = CellState.NOT_ASSAYED
+    return states

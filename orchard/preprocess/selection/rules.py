@@ -1,0 +1,108 @@
+"""The rules that choose mutations by their place and their reads, and that fill the gaps between samples."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from orchard.model.arrays import Bools
+from orchard.model.errors import name_some
+from orchard.preprocess.calls.records import UNMEASURED
+from orchard.preprocess.exclusions import Reason, list_reasons
+from orchard.preprocess.genome.intervals import NOWHERE, Intervals, read_regions
+from orchard.preprocess.options import Keep, Missing, PreprocessOptions, Sex
+from orchard.preprocess.samples.patient import Sample
+from orchard.preprocess.selection.candidates import Candidates
+
+WORRYING_LOSS = 0.1  # of the passing calls
+FEW_CALLS = 2
+
+
+def select_sites(candidates: Candidates, sex: Sex | None, regions: Path | None, options: PreprocessOptions) -> None:
+    if regions is not None:
+        candidates.exclude(
+            lies_outside(candidates, read_regions(regions, candidates.calls.genome)), Reason.OUTSIDE_REGIONS
+        )
+    candidates.exclude(candidates.on("MT"), Reason.MITOCHONDRIAL)
+    if sex is None and (count := (candidates.on("X", "Y") & candidates.kept).sum()):
+        candidates.calls.warnings.append(
+            f"The sex is unknown, so {count:,} mutations on X and Y were left out; give --sex."
+        )
+        candidates.exclude(candidates.on("X", "Y"), Reason.SEX_UNKNOWN)
+    if sex is Sex.FEMALE:
+        candidates.exclude(candidates.on("Y"), Reason.FEMALE_Y)
+    most = candidates.variant.max(axis=1)
+    candidates.exclude(
+        most < options.min_variant_reads, Reason.FEW_VARIANT_READS, lambda row, _: f"at most {most[row]} in any sample"
+    )
+    if Keep.MULTIALLELIC not in options.keep:
+        candidates.exclude(shares_position(candidates), Reason.MULTIALLELIC)
+
+
+def lies_outside(candidates: Candidates, regions: Intervals) -> Bools:
+    candidates.require_positions("a BED file of regions")
+    # A VCF places an indel at the base before it.
+    anchors = candidates.positions - candidates.is_insertion
+    return np.asarray(regions.find(candidates.chromosomes, anchors) == NOWHERE)
+
+
+def mark_unassayed(candidates: Candidates, samples: Sequence[Sample]) -> Bools:
+    """The cells that have no record and lie outside their sample's regions. They are given no reads."""
+    unassayed = np.zeros(candidates.total.shape, dtype=bool)
+    for path in dict.fromkeys(sample.regions for sample in samples):
+        if path is None:
+            continue
+        is_outside = lies_outside(candidates, read_regions(path, candidates.calls.genome))
+        for column in (column for column, sample in enumerate(samples) if sample.regions == path):
+            has_record = candidates.total[:, column] != UNMEASURED
+            unassayed[:, column] = is_outside & ~has_record
+            if (count := is_outside[has_record].sum()) > max(has_record.sum() / 2, FEW_CALLS):
+                candidates.calls.warnings.append(
+                    f"{count:,} of the {has_record.sum():,} calls of {samples[column].name!r} lie "
+                    f"outside {path}; check that these are its regions, in the same genome build."
+                )
+    candidates.variant[unassayed] = candidates.total[unassayed] = 0
+    return unassayed
+
+
+def shares_position(candidates: Candidates) -> Bools:
+    """Rows that change the same base as another, or insert at the same place."""
+    shared = np.zeros(len(candidates.kept), dtype=bool)
+    places = 2 * candidates.positions + candidates.is_insertion
+    for chromosome, rows in candidates.chromosomes.items():
+        if chromosome:
+            rows = rows[candidates.kept[rows]]
+            _, inverse, counts = np.unique(places[rows], return_inverse=True, return_counts=True)
+            shared[rows] = counts[inverse] > 1
+    return shared
+
+
+def select_by_depth(candidates: Candidates, unassayed: Bools, options: PreprocessOptions) -> None:
+    total = candidates.total
+    has_no_counts = unassayed | (total == UNMEASURED)
+    if options.missing is Missing.DROP and (count := has_no_counts[candidates.kept].any(axis=1).sum()):
+        candidates.calls.warnings.append(f"{count:,} mutations were dropped for having no read counts in some sample.")
+        candidates.exclude(has_no_counts, Reason.MISSING)
+    is_shallow = ~has_no_counts & (total < options.min_depth)
+    candidates.exclude(is_shallow, Reason.LOW_DEPTH, lambda row, sample: f"{total[row, sample]} reads")
+
+
+def warn_of_losses(candidates: Candidates) -> None:
+    lost = candidates.passing_left_out.total()
+    passing = lost + candidates.kept.sum()
+    if lost > WORRYING_LOSS * passing:
+        candidates.calls.warnings.append(
+            f"{lost:,} of the {passing:,} passing calls ({lost / passing:.0%}) were left out: "
+            f"{list_reasons(candidates.passing_left_out)}. Check the list of exclusions for any that matter."
+        )
+
+
+def warn_of_strangers(candidates: Candidates) -> None:
+    has_variant = candidates.variant[candidates.kept] > 0
+    shares_any = has_variant[has_variant.sum(axis=1) > 1].any(axis=0)
+    strangers = [name for name, shares in zip(candidates.calls.samples, shares_any, strict=True) if not shares]
+    if strangers and len(shares_any) > 1:
+        candidates.calls.warnings.append(
+            f"No mutation of {name_some(strangers)} is in another sample; check that all are from one cancer, "
+            "and that one sample's SNVs and indels were not taken for two samples."
+        )

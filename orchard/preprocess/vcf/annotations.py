@@ -1,0 +1,169 @@
+"""Gene, consequence and protein change from INFO, as VEP, SnpEff, PAVE, Funcotator and ANNOVAR write them."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+
+from pysam import VariantHeader, VariantRecord
+
+from orchard.preprocess.calls.proteins import change_from_residues, short_protein_change
+from orchard.preprocess.calls.records import Annotation
+from orchard.preprocess.vcf.file import as_text
+
+Transcript = dict[str, str]  # by VEP's names for the parts, in lower case
+Source = Callable[[VariantRecord, str, Sequence[str], int], list[Transcript]]
+
+SNPEFF_FIELDS = ("allele", "consequence", "impact", "symbol", "gene", "", "", "biotype", "", "", "hgvsp")
+USED_PARTS = {*SNPEFF_FIELDS, "allele_num", "canonical", "mane_select", "amino_acids", "protein_position"} - {""}
+FUNCOTATOR_FIELDS = {"hugosymbol": "symbol", "variantclassification": "consequence", "proteinchange": "hgvsp"}
+ANNOVAR_GENE = re.compile(r"Gene[._](?:refGene|refGeneWithVer|ensGene|knownGene)")
+SEVERITY = {"HIGH": 3, "MODERATE": 2, "LOW": 1, "MODIFIER": 0}
+# For annotations without an impact.
+SEVERE_CONSEQUENCES = (
+    (3, r"stop_?(gain|los)|start_?los|(?<!non)frame_?shift|splice_(acceptor_|donor_v|site)|nonsense|nonstop|^splicing"),
+    (2, r"missense|nonsynonymous|in_?frame|nonframeshift|protein_altering"),
+    (1, r"synonymous|silent|splice_"),
+)
+OUTSIDE_GENE = re.compile(r"(up|down)stream|flank|intergenic|^igr$|regulatory_region|tf_binding")
+BETWEEN_GENES = re.compile(r"intergenic|^igr$", re.IGNORECASE)
+
+
+class Annotator:
+    def __init__(self, meta: Sequence[str]) -> None:
+        self.sources: list[tuple[str, Source]] = []  # by INFO key, the preferred first
+        self.fields: dict[str, Sequence[str]] = {"ANN": SNPEFF_FIELDS, "CSQ": SNPEFF_FIELDS[:4], "FUNCOTATION": ()}
+        for line in meta:
+            if found := re.match(r'##INFO=<ID=(CSQ|ANN|FUNCOTATION),.*(?:Format|fields are): ([^"]+)', line):
+                names = [name.strip() for name in found[2].casefold().split("|")]
+                self.fields[found[1]] = [
+                    FUNCOTATOR_FIELDS.get(re.sub(r"^gencode_[^_]+_", "", name), name) for name in names
+                ]
+        self.wanted = {
+            key: [(name, place) for place, name in enumerate(names) if name in USED_PARTS]
+            for key, names in self.fields.items()
+        }
+
+    def learn(self, header: VariantHeader) -> None:
+        sources: list[tuple[str, Source]] = [
+            ("ANN", self.by_transcript),
+            ("CSQ", self.by_transcript),
+            ("IMPACT", pave),
+            ("FUNCOTATION", self.funcotator),
+            *((key, annovar) for key in filter(ANNOVAR_GENE.fullmatch, header.info)),
+            ("GENE", gene_alone),
+            ("GN", gene_alone),
+        ]
+        self.sources = [(key, source) for key, source in sources if key in header.info]
+
+    def add(
+        self, known: dict[int, Annotation], mutation: int, record: VariantRecord, alleles: Sequence[str], allele: int
+    ) -> None:
+        """Annotate a mutation with the transcript on which it does most harm, unless another record has."""
+        if mutation not in known:
+            for key, source in self.sources:
+                if key in record.info and (transcripts := source(record, key, alleles, allele)):
+                    known[mutation] = summary(transcripts)
+                    return
+
+    def by_transcript(self, record: VariantRecord, key: str, alleles: Sequence[str], allele: int) -> list[Transcript]:
+        """VEP and SnpEff."""
+        texts = as_text(record.info[key]).split(",")
+        entries = self.transcripts(key, (text for text in texts if "|" in text))
+        if len(alleles) == 2:
+            return entries
+        if "allele_num" in self.fields[key]:
+            return [entry for entry in entries if entry.get("allele_num") == str(allele)]
+        spelling = alleles[allele].upper()
+        # VEP, which can also write ANN, drops the first base when all alleles of an indel share it.
+        is_trimmed = len({text[:1] for text in alleles}) == 1 and len(set(map(len, alleles))) > 1
+        if is_trimmed and self.fields[key] is not SNPEFF_FIELDS:
+            spelling = spelling[1:] or "-"
+        return [entry for entry in entries if entry.get("allele", "").upper() == spelling]
+
+    def funcotator(self, record: VariantRecord, key: str, alleles: Sequence[str], allele: int) -> list[Transcript]:
+        """A bracketed list for each allele, with "#" between its transcripts."""
+        by_allele = as_text(record.info[key]).removeprefix("[").removesuffix("]").split("],[")
+        if len(by_allele) != len(alleles) - 1 or not self.fields[key]:
+            return []
+        texts = by_allele[allele - 1].split("#")
+        return self.transcripts(key, (text.strip("[]") for text in texts))
+
+    def transcripts(self, key: str, texts: Iterable[str]) -> list[Transcript]:
+        """An entry may have a hundred parts, of which few are wanted."""
+        wanted = self.wanted[key]
+        rows = (text.split("|", wanted[-1][1] + 1) for text in texts) if wanted else ()
+        return [{name: parts[place] for name, place in wanted if place < len(parts)} for parts in rows]
+
+
+def pave(record: VariantRecord, key: str, *_: object) -> list[Transcript]:
+    parts = ["" if part == "." else part for part in as_text(record.info[key]).split(",")]
+    return [dict(zip(("symbol", "", "consequence", "", "", "", "hgvsp"), parts, strict=False))] if parts[2:] else []
+
+
+def annovar(record: VariantRecord, key: str, _: Sequence[str], allele: int) -> list[Transcript]:
+    """ANNOVAR repeats its keys for each further allele, and htslib gives the first."""
+    if allele > 1:
+        return []
+    genes, regions, effects, changes = (
+        re.split(r"\\x3b|,", as_text(record.info[name]) if name in record.info else ".")
+        for name in (part + key.removeprefix("Gene") for part in ("Gene", "Func", "ExonicFunc", "AAChange"))
+    )
+    consequence = regions[0] if effects[0] == "." else effects[0]
+    coding = [
+        {"symbol": change.partition(":")[0], "consequence": consequence, "hgvsp": change}
+        for change in changes
+        if ":p." in change
+    ]
+    # No transcript is marked as the main one, so the one with most residues before the change stands for it.
+    coding.sort(key=lambda entry: -int(next(iter(re.findall(r":p\.\D*(\d{1,9})", entry["hgvsp"])), 0)))
+    return coding or ([{"symbol": genes[0], "consequence": consequence}] if genes[0] != "." else [])
+
+
+def gene_alone(record: VariantRecord, key: str, *_: object) -> list[Transcript]:
+    gene = record.info[key]
+    return [{"symbol": as_text(gene)}] if gene and gene is not True else []
+
+
+def summary(transcripts: list[Transcript]) -> Annotation:
+    ranked = sorted(transcripts, key=rank, reverse=True)
+    gene, consequence = gene_of(ranked[0]), ranked[0].get("consequence", "")
+    return Annotation(gene, consequence, next(protein_changes(ranked, gene), ""))
+
+
+def gene_of(transcript: Transcript) -> str:
+    """Between genes, SnpEff and ANNOVAR name the two neighbours."""
+    gene = transcript.get("symbol") or transcript.get("gene", "")
+    return "" if gene in ("Unknown", ".") or BETWEEN_GENES.search(transcript.get("consequence", "")) else gene
+
+
+def protein_changes(ranked: list[Transcript], gene: str) -> Iterator[str]:
+    """SnpEff ranks entries about a protein's structure first, though they name no change."""
+    consequence = ranked[0].get("consequence", "")
+    for entry in (entry for entry in ranked if entry.get("hgvsp") or entry.get("amino_acids")):
+        is_alike = entry.get("consequence", "") == consequence or consequence.startswith(
+            ("structural_", "protein_prot")
+        )
+        if is_alike and gene_of(entry) == gene:
+            residues = entry.get("amino_acids", ""), entry.get("protein_position", "")
+            if change := short_protein_change(entry.get("hgvsp", "")) or change_from_residues(*residues):
+                yield change
+
+
+def rank(entry: Transcript) -> tuple[int, bool, bool, bool, bool]:
+    """Harm comes first. Then a gene that holds the mutation beats its neighbour, and a coding gene any other."""
+    severity, is_inside = weigh(entry.get("consequence", ""))
+    return (
+        SEVERITY.get(entry.get("impact", ""), severity),
+        is_inside,
+        entry.get("biotype") == "protein_coding",
+        entry.get("canonical") == "YES" or bool(entry.get("mane_select")),
+        bool(entry.get("symbol")),
+    )
+
+
+@lru_cache(maxsize=1024)
+def weigh(consequence: str) -> tuple[int, bool]:
+    """The severity of a consequence, and whether it lies within the gene."""
+    terms = consequence.casefold()
+    severity = next((level for level, pattern in SEVERE_CONSEQUENCES if re.search(pattern, terms)), 0)
+    return severity, not all(map(OUTSIDE_GENE.search, terms.split("&")))
