@@ -60,7 +60,7 @@ def draw_clone_number(findings: Findings) -> Drawing:
     drawing, y = Drawing(title), Scale(-0.04 * decades, math.log10(1 + 10**decades), SIDE, 0)
     values = [0, *(10**power for power in range(decades, 0, -math.ceil(decades / 8)))]
     ticks = [(y(math.log10(1 + value)), f"{value:,}" if value < 1e7 else f"{value:.0e}") for value in values]
-    left = add_y_axis(drawing, y, ticks, f"{shorten(tried.criterion, 26)}, above the best")
+    left = add_y_axis(drawing, y, ticks, f"{shorten(tried.criterion, 32)}, above the best")
     low, high = min(sizes[0], chosen), max(sizes[-1], chosen)
     pad = max(0.5, (high - low) / 30)
     x = Scale(low - pad, high + pad, left, left + SIDE)

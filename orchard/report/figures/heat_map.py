@@ -51,7 +51,8 @@ def draw_heat_map(findings: Findings) -> Drawing:
     key = [(f"{level:g}", f"#{ramp(level).tobytes().hex()}") for level in levels]
     key += [entry for entry in (("not called", NOT_CALLED), ("unknown", UNKNOWN)) if rgb(entry[1]).tobytes() in shown]
     add_swatches(drawing, "CCF", [(label, colour, None) for label, colour in key], 20)
-    drawing.add_note("Rows are mutations, by clone and then along the genome.", MUTED)
+    lost = " Those that a descendant lost come last in their clone." * bool(findings.lost_in.any())
+    drawing.add_note(f"Rows are mutations, by clone and then along the genome.{lost}", MUTED)
     if n_rows < findings.reads.n_mutations:
         drawing.add_note(f"Shows {n_rows:,} of {findings.reads.n_mutations:,} mutations, evenly spread.", MUTED)
     note_hidden_clones(drawing, view, "The others count with their nearest shown ancestor, or else under none.")

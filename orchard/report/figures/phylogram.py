@@ -53,7 +53,7 @@ def draw_tree(findings: Findings) -> Drawing:
         (x, y), branch = at[parent_of[clone]], branches[clone]
         start, level = x + RADIUS + STUB, y + branch.drop
         at[clone] = start + branch.span + RADIUS, level
-        drawing.add(Lines([[(x, y), (start, y), (start, level)], [(start + branch.length, level), at[clone]]], OTHER))
+        drawing.add(Lines([[(x, y), (start, y), (start, level)]], OTHER))
         add_branch(drawing, findings, clone, branch, start, level)
     for clone, (x, y) in at.items():
         colour = view.colours[clone]
@@ -109,6 +109,8 @@ def stack(branch: Branch, children: list[Branch]) -> None:
 def add_branch(drawing: Drawing, findings: Findings, clone: int, branch: Branch, x: float, y: float) -> None:
     support, middle = findings.edge_support[clone], x + branch.span / 2
     is_doubtful = support is not None and support < WELL_SUPPORTED
+    if branch.span > branch.length:
+        drawing.add(Lines([[(x + branch.length, y), (x + branch.span, y)]], OTHER, dashed=is_doubtful))
     drawing.add(Lines([[(x, y), (x + branch.length, y)]], findings.view.colours[clone], 2.6, is_doubtful))
     drawing.add(Text(middle, y - 6.5, f"{findings.sizes[clone]:,}", "middle", SMALL, INK, clone))
     if support is not None:
