@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-CORE := $(wildcard orchard/core/*.pyx orchard/core/*.pxi orchard/core/*.h)
+CORE := $(wildcard orchard/core/*.pyx orchard/core/*.pxd orchard/core/*.pxi orchard/core/*.h)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: setup demo test lint test-sanitizers test-install fuzz test-containers test-nextflow test-galaxy

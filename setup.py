@@ -11,7 +11,7 @@ from setuptools import Extension, find_packages, setup
 CHECKED = os.environ.get("ORCHARD_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
 # Without contraction every instruction set rounds alike, so a seed gives the same trees on each.
-COMPILE = ["-std=c++17", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi"]
+COMPILE = ["-std=c++17", "-pthread", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi"]
 COMPILE += ["-O1", "-g", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS] if CHECKED else ["-O3", "-g0"]
 # `orchard.core` imports the AVX2 build only on a processor that has it.
 PLATFORM = sysconfig.get_platform()
@@ -24,8 +24,9 @@ extensions = [
         language="c++",
         include_dirs=["orchard/core"],
         depends=[str(header) for header in Path("orchard/core").glob("*.h")],
-        extra_compile_args=COMPILE + (AVX2 if source.stem == "_avx2" else []),
-        extra_link_args=SANITIZERS if CHECKED else [],
+        extra_compile_args=COMPILE + (AVX2 if source.stem.startswith("_avx2") else []),
+        define_macros=[("ORCHARD_SINGLE", None)] if source.stem.endswith("_single") else [],
+        extra_link_args=["-pthread", *(SANITIZERS if CHECKED else [])],
     )
     for source in sorted(Path("orchard/core").glob("*.pyx"))
 ]

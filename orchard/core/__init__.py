@@ -3,8 +3,10 @@
 from typing import TYPE_CHECKING
 
 from orchard.core import _portable as engine
+from orchard.core import _portable_single as single_precision
 
 if not TYPE_CHECKING and engine.has_avx2():
     from orchard.core import _avx2 as engine
+    from orchard.core import _avx2_single as single_precision
 
-__all__ = ["engine"]
+__all__ = ["engine", "single_precision"]

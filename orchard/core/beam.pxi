@@ -113,11 +113,13 @@ def search(
     bint drop_impossible,
     uint64_t seed,
     Control control not None,
+    size_t longest_chain=0,
 ):
     """Up to `beam_width` distinct parent vectors, in the order in which they were drawn.
 
     Nodes are added in `order`. `expansion` branches leave the queue at a time. `beta_counts` is None, or variant
-    reads, total reads and omega (3 x nodes x samples) for the paper's ranking.
+    reads, total reads and omega (3 x nodes x samples) for the paper's ranking. With `longest_chain`, a lineage
+    keeps about that many edges between alike nodes open to later ones.
     """
     check_search(f, s, order, rules, beta_counts)
     require(beam_width > 0 and expansion > 0, "a beam width and an expansion from 1")
@@ -125,6 +127,7 @@ def search(
     cdef int64_t[:, ::1] parents = result
     cdef Beam beam
     cdef Counts counts
+    cdef Lineage lineage
     cdef vector[Branch] taken
     cdef Branch* branch
     cdef size_t index
@@ -153,6 +156,8 @@ def search(
                     if branch.depth:
                         node = order[branch.depth - 1]
                         commit_placement(&beam.forests[branch.forest], &beam.journal, node, &branch.placement)
+                        if longest_chain and branch.depth % POOLING_INTERVAL == 0:
+                            shorten_lineage(&beam.forests[branch.forest], &beam.journal, &lineage, node, longest_chain)
                         control.signals.count_step()
                     if branch.depth == order.shape[0]:
                         export_parents(&beam.forests[branch.forest], &parents[beam_width - beam.width, 0])

@@ -83,19 +83,35 @@ cdef int check_search(
     return check_rules(rules)
 
 
-cdef int check_counts(
+cdef int check_rows(
+    const int64_t[::1] starts, const double[:, ::1] variant, const double[:, ::1] total, const double[:, ::1] omega
+) except -1:
+    cdef Py_ssize_t node
+    require(starts is not None and variant is not None, "counts, and each node's first row of them")
+    require(starts.shape[0] > 1 and starts[0] == 0, "rows that start at 0")
+    for node in range(starts.shape[0] - 1):
+        require(starts[node] <= starts[node + 1], "nodes' rows in rising order")
+    check_table(variant, starts[starts.shape[0] - 1], variant.shape[1], 0)
+    check_table(total, variant.shape[0], variant.shape[1], 0)
+    return check_table(omega, variant.shape[0], variant.shape[1], 0)
+
+
+cdef inline int check_counts(
     const int64_t[::1] parents,
     const int64_t[::1] starts,
     const double[:, ::1] variant,
     const double[:, ::1] total,
     const double[:, ::1] omega,
 ) except -1:
+    check_rows(starts, variant, total, omega)
+    return check_parents(parents, starts.shape[0] - 1)
+
+
+cdef inline int check_pools(
+    const int64_t[::1] pools, Py_ssize_t n_nodes, const double[:, ::1] phi, Py_ssize_t n_samples
+) except -1:
     cdef Py_ssize_t node
-    require(starts is not None and variant is not None, "counts, and each node's first row of them")
-    check_parents(parents, starts.shape[0] - 1)
-    require(starts[0] == 0, "rows that start at 0")
-    for node in range(parents.shape[0]):
-        require(starts[node] <= starts[node + 1], "nodes' rows in rising order")
-    check_table(variant, starts[parents.shape[0]], variant.shape[1], 0)
-    check_table(total, variant.shape[0], variant.shape[1], 0)
-    return check_table(omega, variant.shape[0], variant.shape[1], 0)
+    require(pools is not None and phi is not None and pools.shape[0] == n_nodes, "one pool for each node")
+    for node in range(n_nodes):
+        require(0 < pools[node] < phi.shape[0], "frequencies for every pool")
+    return check_table(phi, phi.shape[0], n_samples, -DBL_MAX)

@@ -45,6 +45,12 @@ cdef inline Lanes cost_of_going_below(Cell* placed, Cell* cell, Supply* supply) 
     return positive(0.5 * gap * gap / (supply.rate + placed.q) - supply.value)
 
 
+cdef inline Lanes cost_of_adopting(Cell* placed, Cell* child, Supply* supply) noexcept nogil:
+    """What it costs to make the placed node as frequent as a child: the least for any placement that adopts it."""
+    cdef Lanes gap = positive(placed.sum_p + child.p - placed.f)
+    return positive(0.5 * gap * gap / (placed.s + placed.sum_q + child.q) - supply.value - placed.cost)
+
+
 cdef inline Joint join(Cell* placed, Cell* parent, Supply* supply, Answer* adopted) noexcept nogil:
     cdef Joint joint
     joint.room = supply.base - (parent.sum_p - adopted.p)
@@ -59,12 +65,29 @@ cdef inline Joint join(Cell* placed, Cell* parent, Supply* supply, Answer* adopt
     return joint
 
 
-cdef inline double estimate_cost(Cell* placed, Cell* parent, Supply* supply, Answer* adopted) noexcept nogil:
-    """The rise in the dual cost, maximised over the prices of the parent and of the placed node."""
-    cdef Joint joint = join(placed, parent, supply, adopted)
-    cdef Lanes push = positive(joint.sum_p - placed.f + placed.s * joint.price)
-    cdef Lanes at_parent = joint.price * (placed.f - joint.room - 0.5 * joint.price * (joint.give + placed.s))
-    return lane_sum(at_parent + 0.5 * push * push * joint.softness - supply.value - placed.cost)
+cdef inline Lanes estimate_cost(Cell* placed, Cell* parent, Supply* supply, Answer* adopted) noexcept nogil:
+    """The rise in the dual cost, maximised over the prices of the parent and of the placed node.
+
+    Either price or both may be above zero. Choosing the case first leaves a single division.
+    """
+    cdef Lanes zero = splat(0)
+    cdef Lanes give = supply.rate + positive(parent.sum_q - adopted.q)
+    cdef Lanes sum_q = placed.sum_q + adopted.q
+    cdef Lanes over_room = placed.f - (supply.base - (parent.sum_p - adopted.p))
+    cdef Lanes under_children = placed.sum_p + adopted.p - placed.f
+    cdef Lanes overall = placed.s * (over_room + under_children)
+    # With both constraints tight, the two prices are in proportion to these.
+    cdef Lanes parent_price = overall + over_room * sum_q
+    cdef Lanes own_price = overall + under_children * give
+    cdef Mask parent_binds = above(parent_price, zero)
+    cdef Mask both = parent_binds & above(own_price, zero)
+    cdef Mask only_own = ~parent_binds & above(under_children, zero)
+    cdef Lanes gap = pick(only_own, under_children, positive(over_room))
+    cdef Lanes square = pick(both, over_room * parent_price + under_children * own_price, gap * gap)
+    cdef Lanes spread = pick(
+        both, give * (placed.s + sum_q) + placed.s * sum_q, placed.s + pick(only_own, sum_q, give)
+    )
+    return 0.5 * square / spread - supply.value - placed.cost
 
 
 cdef inline double estimate_spread(Cell* placed, Cell* parent, Supply* supply, Answer* adopted) noexcept nogil:

@@ -3,6 +3,9 @@
 cdef struct Link:
     int parent, first_child, next_sibling, previous_sibling  # -1 for none
     int n_children
+    # A node may stand for a chain of which it is the top; see chains.pxi.
+    int n_pooled, lowest
+    int pooled_below  # its parent for good once it is inside another's chain, and -1 until then
 
 
 cdef struct Cell:
@@ -17,6 +20,7 @@ cdef struct Cell:
 
 cdef struct Forest:
     Py_ssize_t n_blocks
+    bint keeps_siblings_sorted  # highest first. Then an undone edit leaves no trace, even in the order of a sum.
     vector[Link] links
     vector[Cell] cells  # nodes x blocks
 
@@ -32,15 +36,21 @@ cdef inline Cell* cells_of(Forest* forest, int node) noexcept nogil:
     return &forest.cells[node * forest.n_blocks]
 
 
+cdef inline Lanes price_of(Cell* cell, Lanes parent_price) noexcept nogil:
+    return pick(cell.tight, positive(cell.sum_p - cell.f + cell.s * parent_price) / (cell.s + cell.sum_q), splat(0))
+
+
 cdef int plant_forest(Forest* forest, const double[:, ::1] f, const double[:, ::1] s) except -1 nogil:
     """The root and one loose node per row. No cell is fitted yet."""
     cdef int node
     cdef Py_ssize_t block
     cdef Cell* cell
     forest.n_blocks = count_blocks(f.shape[1])
-    forest.links.assign(f.shape[0] + 1, Link(-1, -1, -1, -1, 0))
+    forest.keeps_siblings_sorted = False
+    forest.links.assign(f.shape[0] + 1, Link(-1, -1, -1, -1, 0, 1, 0, -1))
     forest.cells.resize(forest.links.size() * forest.n_blocks)
     for node in range(f.shape[0] + 1):
+        forest.links[node].lowest = node
         for block in range(forest.n_blocks):
             cell = &cells_of(forest, node)[block]
             cell.f = load_block(f, node - 1, block, 0) if node else splat(1)
@@ -63,9 +73,15 @@ cdef void set_parent(Forest* forest, int node, int parent) noexcept nogil:
     link.previous_sibling = link.next_sibling = -1
     if parent >= 0:
         link.next_sibling = forest.links[parent].first_child
+        while forest.keeps_siblings_sorted and link.next_sibling > node:
+            link.previous_sibling = link.next_sibling
+            link.next_sibling = forest.links[link.next_sibling].next_sibling
         if link.next_sibling >= 0:
             forest.links[link.next_sibling].previous_sibling = node
-        forest.links[parent].first_child = node
+        if link.previous_sibling >= 0:
+            forest.links[link.previous_sibling].next_sibling = node
+        else:
+            forest.links[parent].first_child = node
         forest.links[parent].n_children += 1
 
 
@@ -94,5 +110,7 @@ cdef int list_children(Forest* forest, int node, vector[int]* children) except -
 
 cdef void export_parents(Forest* forest, int64_t* parents) noexcept nogil:
     cdef size_t node
+    cdef Link* link
     for node in range(1, forest.links.size()):
-        parents[node - 1] = forest.links[node].parent
+        link = &forest.links[node]
+        parents[node - 1] = forest.links[link.parent].lowest if link.parent >= 0 else link.pooled_below

@@ -6,6 +6,7 @@ cdef extern from "lanes.h" nogil:
     ctypedef long long Mask
     enum:
         LANES
+        SINGLE_PRECISION
 
     Lanes splat(double x)
     Mask everywhere(bint truth)

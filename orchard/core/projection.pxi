@@ -5,8 +5,11 @@
 # node answers its parent's price x linearly, F = p - q x. Sweeping up for the answers and down for the prices, until
 # no constraint changes side, is Newton's method on convex pieces, and ends at the exact optimum.
 
-cdef double ROOT_VARIANCE = 1e-16  # pins the root at 1, so that it can be treated like any other node
-cdef double TIE = 1e-11  # a constraint this close to its boundary may stay on either side
+# Pins the root at 1, so that it can be treated like any other node.
+cdef double ROOT_VARIANCE = 1e-12 if SINGLE_PRECISION else 1e-16
+# A constraint this close to its boundary may stay on either side.
+cdef double TIE = 2e-6 if SINGLE_PRECISION else 1e-11
+cdef size_t MAX_SINGLE_SWEEPS = 100
 
 
 cdef struct Slot:
@@ -96,7 +99,7 @@ cdef void solve_projection(Projection* work, Signals* signals) noexcept nogil:
     """Fit one block, starting from the prices that are in the slots."""
     cdef size_t _sweep
     # After the first sweep prices only rise, so only rounding could reach this cap.
-    for _sweep in range(2 * work.slots.size() + 10):
+    for _sweep in range(MAX_SINGLE_SWEEPS if SINGLE_PRECISION else 2 * work.slots.size() + 10):
         sweep_up(work)
         if not sweep_down(work) or signals.stopped:
             break

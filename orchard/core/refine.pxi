@@ -46,8 +46,8 @@ cdef bint same_placement(Placement* first, Placement* second) noexcept nogil:
     )
 
 
-cdef int place_below(Workshop* shop, int node, double limit, Placement* barred) except -1 nogil:
-    """Commit the cheapest placement of a loose node, other than `barred`, that is below `limit`. 0 if there is none."""
+cdef Placement* cheapest_placement(Workshop* shop, int node, double limit, Placement* barred) except? NULL nogil:
+    """The cheapest placement of a loose node, other than `barred`, that is below `limit`, or NULL."""
     cdef Placement* best = NULL
     cdef Placement* placement
     cdef double cost
@@ -60,17 +60,40 @@ cdef int place_below(Workshop* shop, int node, double limit, Placement* barred) 
             if cost + placement.penalty < limit:
                 limit = cost + placement.penalty
                 best = placement
+    return best
+
+
+cdef int place_below(Workshop* shop, int node, double limit, Placement* barred) except -1 nogil:
+    """Commit the cheapest placement. 0 if there is none."""
+    cdef Placement* best = cheapest_placement(shop, node, limit, barred)
     if best != NULL:
         commit_placement(&shop.forest, &shop.journal, node, best)
     return best != NULL
 
 
-cdef int move(Workshop* shop, int node, bint with_subtree) except -1 nogil:
+cdef double cost_to_beat(Workshop* shop, int node, bint with_subtree) except? -1 nogil:
+    """Take a node out, and return what another place must cost less than, penalty included."""
     cdef double limit = take_out(shop, node, with_subtree) - LEAST_GAIN
-    limit += penalty_at(&shop.scan, &shop.forest, node, &shop.home)
+    return limit + penalty_at(&shop.scan, &shop.forest, node, &shop.home)
+
+
+cdef void put_back(Workshop* shop, int node) noexcept nogil:
+    link_placement(&shop.forest, node, &shop.home)
+    roll_back(&shop.forest, &shop.journal, 0)
+
+
+cdef bint is_worth_cutting(Workshop* shop, int node) noexcept nogil:
+    """Whether to try moving a node together with its subtree."""
+    cdef Link* link = &shop.forest.links[node]
+    return link.n_children > 0 and (
+        shop.forest.links[link.parent].n_children > 1 or uniform(&shop.scan.random) < CHAIN_CUT_RATE
+    )
+
+
+cdef int move(Workshop* shop, int node, bint with_subtree) except -1 nogil:
+    cdef double limit = cost_to_beat(shop, node, with_subtree)
     if limit <= 0 or not place_below(shop, node, limit, &shop.home):
-        link_placement(&shop.forest, node, &shop.home)
-        roll_back(&shop.forest, &shop.journal, 0)
+        put_back(shop, node)
     return 0
 
 
@@ -84,27 +107,18 @@ def improve(
     uint64_t seed,
     Control control not None,
 ):
-    """For each node in `order`: regraft its subtree, then reinsert it alone, where that lowers the cost.
-
-    `order` holds the first so many nodes. Any others are leaves that stand for subtrees, and take no children.
-    """
+    """For each node in `order`: regraft its subtree, then reinsert it alone, where that lowers the cost."""
     check_refinement(f, s, parents, order, rules)
-    check_order(order, order.shape[0])
     result = np.empty(parents.shape[0], dtype=np.int64)
     cdef int64_t[::1] improved = result
     cdef Workshop shop
-    cdef Link* link
     cdef Py_ssize_t index
     with nogil:
         open_workshop(&shop, f, s, parents, rules, seed, &control.signals)
-        shop.scan.last_open = order.shape[0]
         for index in range(order.shape[0]):
             if control.signals.stopped:
                 break
-            link = &shop.forest.links[order[index]]
-            if link.n_children and (
-                shop.forest.links[link.parent].n_children > 1 or uniform(&shop.scan.random) < CHAIN_CUT_RATE
-            ):
+            if is_worth_cutting(&shop, order[index]):
                 move(&shop, order[index], True)
             move(&shop, order[index], False)
             control.signals.count_step()
@@ -137,7 +151,7 @@ def regrow(
         for index in range(order.shape[0]):
             if not control.signals.stopped:
                 take_out(&shop, order[index], False)
-                shop.journal.length = 0
+                keep_changes(&shop.journal)
         for index in range(order.shape[0]):
             if not control.signals.stopped:
                 place_below(&shop, order[index], INFINITY, NULL)

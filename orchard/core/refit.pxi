@@ -7,6 +7,10 @@
 cdef int MAX_PASSES = 100  # only rounding could need more
 
 
+cdef enum:
+    ABREAST = 32  # blocks that climb together: their cells are neighbours, and their divisions overlap
+
+
 cdef struct Visit:
     Lanes parent_price
     Mask known  # the lanes in which that price is known
@@ -17,14 +21,12 @@ cdef struct Journal:
     # Each cell's contents before its first change since the last mark, for undoing and for the change in cost.
     vector[Cell] cells
     vector[Py_ssize_t] places
-    size_t length
     vector[int64_t] saved_in  # by place: the epoch in which it was last saved
     int64_t epoch
     vector[Visit] visits
 
 
 cdef int open_journal(Journal* journal, Forest* forest) except -1 nogil:
-    journal.length = 0
     journal.epoch = 1
     journal.saved_in.assign(forest.cells.size(), 0)
     journal.visits.resize(forest.links.size())
@@ -33,35 +35,33 @@ cdef int open_journal(Journal* journal, Forest* forest) except -1 nogil:
 
 cdef inline size_t mark(Journal* journal) noexcept nogil:
     journal.epoch += 1
-    return journal.length
+    return journal.places.size()
+
+
+cdef inline void keep_changes(Journal* journal) noexcept nogil:
+    journal.cells.clear()
+    journal.places.clear()
 
 
 cdef void roll_back(Forest* forest, Journal* journal, size_t length) noexcept nogil:
-    while journal.length > length:
-        journal.length -= 1
-        forest.cells[journal.places[journal.length]] = journal.cells[journal.length]
+    while journal.places.size() > length:
+        forest.cells[journal.places.back()] = journal.cells.back()
+        journal.cells.pop_back()
+        journal.places.pop_back()
 
 
-cdef inline void save_cell(Forest* forest, Journal* journal, Py_ssize_t place) noexcept nogil:
-    """`make_room` must have been called for this block."""
+cdef inline int save_cell(Forest* forest, Journal* journal, Py_ssize_t place) except -1 nogil:
     if journal.saved_in[place] != journal.epoch:
         journal.saved_in[place] = journal.epoch
-        journal.cells[journal.length] = forest.cells[place]
-        journal.places[journal.length] = place
-        journal.length += 1
-
-
-cdef inline int make_room(Forest* forest, Journal* journal) except -1 nogil:
-    if journal.cells.size() < journal.length + forest.links.size():
-        journal.cells.resize(journal.length + forest.links.size())
-        journal.places.resize(journal.cells.size())
+        journal.cells.push_back(forest.cells[place])
+        journal.places.push_back(place)
     return 0
 
 
 cdef double cost_since(Forest* forest, Journal* journal, size_t length) noexcept nogil:
     cdef Lanes change = splat(0)
     cdef size_t entry
-    for entry in range(length, journal.length):
+    for entry in range(length, journal.places.size()):
         change += forest.cells[journal.places[entry]].cost - journal.cells[entry].cost
     return lane_sum(change)
 
@@ -71,6 +71,7 @@ cdef inline void update_cell(Forest* forest, int node, Py_ssize_t block) noexcep
     cdef Cell* cell = &cells_of(forest, node)[block]
     cdef Cell* below
     cdef Lanes zero = splat(0)
+    cdef Lanes tie = splat(TIE)
     cdef Lanes sum_p = zero
     cdef Lanes sum_q = zero
     cdef Lanes low = zero
@@ -87,7 +88,7 @@ cdef inline void update_cell(Forest* forest, int node, Py_ssize_t block) noexcep
     cdef Lanes spread = cell.s + sum_q
     cdef Lanes softness = splat(1) / spread
     cdef Lanes precision = splat(1) / cell.s
-    cdef Mask tight = cell.tight | above(excess, splat(TIE))  # children that exceed f bind at any price
+    cdef Mask tight = cell.tight | above(excess, tie)  # children that exceed f bind at any price
     cdef Mask broken = above(low, zero) | above(zero, high)
     cell.tight = tight
     cell.sum_p = sum_p
@@ -95,13 +96,13 @@ cdef inline void update_cell(Forest* forest, int node, Py_ssize_t block) noexcep
     cell.p = pick(tight, (cell.s * sum_p + sum_q * cell.f) * softness, cell.f)
     cell.q = pick(tight, cell.s * sum_q * softness, cell.s)
     cell.cost = pick(tight, 0.5 * excess * excess * softness, zero)
-    cell.low = pick(tight, positive((low * spread - excess - TIE) * precision), zero)
+    cell.low = pick(tight, positive((low * spread - excess - tie) * precision), zero)
     cell.high = pick(
-        tight, (high * spread - excess + TIE) * precision, pick(broken, splat(-INFINITY), (TIE - excess) * precision)
+        tight, (high * spread - excess + tie) * precision, pick(broken, splat(-INFINITY), (tie - excess) * precision)
     )
 
 
-cdef bint correct_below(Forest* forest, Journal* journal, int top, Py_ssize_t block, Mask known) noexcept nogil:
+cdef bint correct_below(Forest* forest, Journal* journal, int top, Py_ssize_t block, Mask known) except -1 nogil:
     """One Newton step on the cells from `top` down whose price is out of range. False if none changed side."""
     cdef Visit* visits = journal.visits.data()
     cdef int n_visits = 1, index = 0, child
@@ -137,7 +138,7 @@ cdef bint correct_below(Forest* forest, Journal* journal, int top, Py_ssize_t bl
     return any_lane(flipped)
 
 
-cdef inline bint settle(Forest* forest, Journal* journal, int node, Py_ssize_t block) noexcept nogil:
+cdef inline bint settle(Forest* forest, Journal* journal, int node, Py_ssize_t block) except -1 nogil:
     """Update a cell, and mend its subtree in the lanes where its price is known. True if the parent is affected."""
     cdef Cell* cell = &cells_of(forest, node)[block]
     cdef Lanes p = cell.p
@@ -162,19 +163,28 @@ cdef double refit(Forest* forest, Journal* journal, int node, int parent, double
     Gives up, with the forest half fitted, once the change is past `limit`: linking never lowers a block's cost.
     """
     cdef double change = 0
-    cdef Py_ssize_t block
+    cdef int[ABREAST] climbing
+    cdef int index, n_climbing, n_affected, ancestor
+    cdef Py_ssize_t first = 0
     cdef size_t start
-    cdef int ancestor
-    for block in range(forest.n_blocks):
-        make_room(forest, journal)
+    while first < forest.n_blocks:
         start = mark(journal)
-        settle(forest, journal, node, block)
+        n_climbing = min(<Py_ssize_t>ABREAST, forest.n_blocks - first)
+        for index in range(n_climbing):
+            climbing[index] = first + index
+            settle(forest, journal, node, first + index)
         ancestor = parent
-        while ancestor >= 0 and settle(forest, journal, ancestor, block):
+        while ancestor >= 0 and n_climbing:
+            n_affected = 0
+            for index in range(n_climbing):
+                climbing[n_affected] = climbing[index]
+                n_affected += settle(forest, journal, ancestor, climbing[index])
+            n_climbing = n_affected
             ancestor = forest.links[ancestor].parent
         change += cost_since(forest, journal, start)
         if change > limit:
             return INFINITY
+        first += ABREAST
     return change
 
 
@@ -193,7 +203,7 @@ cdef double try_placement(
 cdef int commit_placement(Forest* forest, Journal* journal, int node, Placement* placement) except -1 nogil:
     link_placement(forest, node, placement)
     refit(forest, journal, node, placement.parent, INFINITY)
-    journal.length = 0
+    keep_changes(journal)
     return 0
 
 
@@ -201,7 +211,7 @@ cdef int fit_loose_nodes(Forest* forest, Journal* journal) except -1 nogil:
     cdef size_t node
     for node in range(forest.links.size()):
         refit(forest, journal, node, -1, INFINITY)
-        journal.length = 0
+        keep_changes(journal)
     return 0
 
 

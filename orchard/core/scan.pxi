@@ -17,13 +17,12 @@ cdef struct Scan:
     uint64_t random
     Counts* counts  # the placed node's reads for the paper's ranking, or NULL for the estimate
     int placed
-    int last_open  # nodes past this one take no children
     vector[Placement] best  # cheapest first; only the first `n_best` count
     size_t n_best
     double limit  # a placement must cost less than this to be kept
     vector[Supply] supplies  # nodes x blocks, valid for the nodes reached
     vector[pair[double, int]] frontier  # a heap of (minus the bound, node)
-    vector[int] children, chosen
+    vector[int] children, adoptable, chosen
     vector[pair[double, int]] singles
 
 
@@ -31,7 +30,6 @@ cdef int open_scan(Scan* scan, Forest* forest, Rules rules, uint64_t seed) excep
     scan.rules = rules
     scan.random = seed
     scan.counts = NULL
-    scan.last_open = forest.links.size() - 1
     scan.supplies.resize(forest.cells.size())
     return 0
 
@@ -46,23 +44,44 @@ cdef inline Answer answer_of(Forest* forest, vector[int]* nodes, Py_ssize_t bloc
     return answer
 
 
-cdef double score_chosen(Scan* scan, Forest* forest, int parent, double limit) noexcept nogil:
-    """The ranking's cost of going below `parent` and adopting the chosen children; any value past `limit` will do."""
-    cdef Cell* placed = cells_of(forest, scan.placed)
-    cdef Cell* cells = cells_of(forest, parent)
+cdef inline bint reaches(Lanes costs, Py_ssize_t block, double limit) noexcept nogil:
+    """Summing lanes is slow. Most hopeless cases show in the first blocks, so later ones are checked less often."""
+    return (block < 2 or block % 4 == 0) and lane_sum(costs) >= limit
+
+
+cdef double score_by_beta(Scan* scan, Forest* forest, int parent, double limit) noexcept nogil:
     cdef Supply* supply = &scan.supplies[parent * forest.n_blocks]
     cdef Answer adopted
     cdef double cost = 0
     cdef Py_ssize_t block
     for block in range(forest.n_blocks):
         adopted = answer_of(forest, &scan.chosen, block)
-        if scan.counts == NULL:
-            cost += estimate_cost(&placed[block], &cells[block], &supply[block], &adopted)
-        else:
-            cost += beta_cost(scan.counts, block, &cells[block], &supply[block], &adopted)
+        cost += beta_cost(scan.counts, block, &cells_of(forest, parent)[block], &supply[block], &adopted)
         if cost >= limit:
-            return INFINITY
+            break
     return cost
+
+
+cdef inline double score_chosen(Scan* scan, Forest* forest, int parent, double limit) noexcept nogil:
+    """The ranking's cost of going below `parent` and adopting the chosen children; any value past `limit` will do."""
+    if scan.counts != NULL:
+        return score_by_beta(scan, forest, parent, limit)
+    cdef Cell* placed = cells_of(forest, scan.placed)
+    cdef Cell* cells = cells_of(forest, parent)
+    cdef Cell* only_child = cells_of(forest, scan.chosen[0]) if scan.chosen.size() == 1 else NULL
+    cdef Supply* supply = &scan.supplies[parent * forest.n_blocks]
+    cdef Answer adopted
+    cdef Lanes costs = splat(0)
+    cdef Py_ssize_t block
+    for block in range(forest.n_blocks):
+        if only_child != NULL:
+            adopted.p, adopted.q = only_child[block].p, only_child[block].q
+        else:
+            adopted = answer_of(forest, &scan.chosen, block)
+        costs += estimate_cost(&placed[block], &cells[block], &supply[block], &adopted)
+        if reaches(costs, block, limit):
+            break
+    return lane_sum(costs)
 
 
 cdef double penalty_of(Scan* scan, Forest* forest, int parent, vector[int]* children) noexcept nogil:
@@ -102,13 +121,36 @@ cdef int keep_chosen(Scan* scan, Forest* forest, int parent, double cost) except
     return 0
 
 
+cdef int list_adoptable(Scan* scan, Forest* forest, int parent) except -1 nogil:
+    """Leave out each child that is too frequent for the placed node: no subset with it need be scored."""
+    cdef Cell* placed = cells_of(forest, scan.placed)
+    cdef Supply* supply = &scan.supplies[parent * forest.n_blocks]
+    cdef Cell* cells
+    cdef Lanes bounds
+    cdef int child
+    cdef Py_ssize_t block
+    if scan.counts != NULL or scan.children.size() < 2:
+        scan.adoptable = scan.children
+        return 0
+    scan.adoptable.clear()
+    for child in scan.children:
+        cells, bounds = cells_of(forest, child), splat(0)
+        for block in range(forest.n_blocks):
+            bounds += cost_of_adopting(&placed[block], &cells[block], &supply[block])
+            if reaches(bounds, block, scan.limit):
+                break
+        else:
+            scan.adoptable.push_back(child)
+    return 0
+
+
 cdef int offer_every_subset(Scan* scan, Forest* forest, int parent) except -1 nogil:
     cdef size_t subset, index
-    for subset in range(<size_t>1 << scan.children.size()):
+    for subset in range(<size_t>1 << scan.adoptable.size()):
         scan.chosen.clear()
-        for index in range(scan.children.size()):
+        for index in range(scan.adoptable.size()):
             if subset >> index & 1:
-                scan.chosen.push_back(scan.children[index])
+                scan.chosen.push_back(scan.adoptable[index])
         if scan.chosen.size() <= scan.rules.max_adopted:
             keep_chosen(scan, forest, parent, score_chosen(scan, forest, parent, scan.limit))
     return 0
@@ -123,12 +165,12 @@ cdef int offer_greedy_subsets(Scan* scan, Forest* forest, int parent) except -1 
     if scan.rules.max_adopted == 0:
         return 0
     scan.singles.clear()
-    for index in range(scan.children.size()):
-        scan.chosen.assign(1, scan.children[index])
+    for index in range(scan.adoptable.size()):
+        scan.chosen.assign(1, scan.adoptable[index])
         cost = score_chosen(scan, forest, parent, max(alone, scan.limit))
         keep_chosen(scan, forest, parent, cost)
         if cost < alone - JITTER:
-            scan.singles.push_back(pair[double, int](cost, scan.children[index]))
+            scan.singles.push_back(pair[double, int](cost, scan.adoptable[index]))
     sort(scan.singles.begin(), scan.singles.end())
     scan.chosen.clear()
     for index in range(scan.singles.size()):
@@ -151,23 +193,22 @@ cdef int reach_children(Scan* scan, Forest* forest, int parent) except -1 nogil:
     cdef Supply* parent_supply = &scan.supplies[parent * forest.n_blocks]
     cdef Cell* cells
     cdef Supply* supply
-    cdef double bound
-    cdef size_t index
-    cdef Py_ssize_t block
-    for index in range(scan.children.size()):
-        if scan.children[index] > scan.last_open:
-            continue
-        cells = cells_of(forest, scan.children[index])
-        supply = &scan.supplies[scan.children[index] * forest.n_blocks]
-        bound = JITTER * uniform(&scan.random)
-        for block in range(forest.n_blocks):
-            pass_supply(&supply[block], &cells[block], &parent_supply[block], &parent_cells[block])
-            if scan.counts == NULL:
-                bound += lane_sum(cost_of_going_below(&placed[block], &cells[block], &supply[block]))
-                if bound >= scan.limit:
-                    break
-        else:
-            scan.frontier.push_back(pair[double, int](-bound, scan.children[index]))
+    cdef Supply passed
+    cdef Lanes bounds
+    cdef double bound, limit = scan.limit if scan.counts == NULL else INFINITY
+    cdef int child
+    cdef Py_ssize_t block, n_blocks = forest.n_blocks
+    for child in scan.children:
+        cells, supply, bounds = cells_of(forest, child), &scan.supplies[child * n_blocks], splat(0)
+        for block in range(n_blocks):
+            pass_supply(&passed, &cells[block], &parent_supply[block], &parent_cells[block])
+            bounds += cost_of_going_below(&placed[block], &cells[block], &passed)
+            supply[block] = passed
+            if reaches(bounds, block, limit):
+                break
+        bound = JITTER * uniform(&scan.random) + (lane_sum(bounds) if scan.counts == NULL else 0)
+        if bound < limit:
+            scan.frontier.push_back(pair[double, int](-bound, child))
             push_heap(scan.frontier.begin(), scan.frontier.end())
     return 0
 
@@ -222,9 +263,11 @@ cdef int find_placements(Scan* scan, Forest* forest, int node, double limit) exc
             keep_chosen(scan, forest, 0, score_chosen(scan, forest, 0, scan.limit))
             if scan.children.size() > 1:  # the trunk is out, and nothing else would leave one again
                 break
-        elif scan.children.size() <= scan.rules.max_enumerated:
-            offer_every_subset(scan, forest, parent)
         else:
-            offer_greedy_subsets(scan, forest, parent)
+            list_adoptable(scan, forest, parent)
+            if scan.adoptable.size() <= scan.rules.max_enumerated:
+                offer_every_subset(scan, forest, parent)
+            else:
+                offer_greedy_subsets(scan, forest, parent)
         reach_children(scan, forest, parent)
     return 0

@@ -45,13 +45,17 @@ def check_trees(parents: Ints) -> None:
         raise InputError(f"tree {tree + 1} has a cycle: node {node} does not descend from the root, node 0")
 
 
-def mean_depth(parents: Ints) -> float:
-    """The mean number of edges between a node and the root."""
+def depths(parents: Ints) -> Ints:
+    """The number of edges between each node and the root, root first."""
     above = np.r_[0, parents]
     depth = (np.arange(len(above)) > 0).astype(np.int64)
     while above.any():
         depth, above = depth + depth[above], above[above]
-    return float(depth[1:].mean())
+    return depth
+
+
+def mean_depth(parents: Ints) -> float:
+    return float(depths(parents)[1:].mean())
 
 
 def subtree_spans(parents: Ints) -> tuple[Ints, Ints]:

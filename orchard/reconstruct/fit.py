@@ -44,8 +44,8 @@ class Problem:
             log.warning("%s", warning)
             self.garbage, self.warnings = (*self.garbage, *unnamed), (*self.warnings, warning)
 
-    def fit(self, parents: Ints, control: engine.Control) -> Tree:
-        phi = self.nodes.fit(np.ascontiguousarray(parents, dtype=np.int64), control)
+    def fit(self, parents: Ints, control: engine.Control, cores: int = 1) -> Tree:
+        phi = self.nodes.fit(np.ascontiguousarray(parents, dtype=np.int64), control, cores=cores)
         return Tree(parents, phi, self.constant + self.nodes.log_kernel(phi))
 
     def result(self, trees: Sequence[Tree], seed: int | None = None) -> Trees:

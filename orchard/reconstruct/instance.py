@@ -4,24 +4,38 @@ from random import Random
 
 import numpy as np
 
-from orchard.core import engine
+from orchard.core import engine, single_precision
 from orchard.core.rules import Rules
 from orchard.model.arrays import Ints
+from orchard.reconstruct.deep import refine_tree
 from orchard.reconstruct.nodes import NodeReads
 from orchard.reconstruct.options import SearchOptions
-from orchard.reconstruct.refine import PASSES_PER_ROUND, Refiner
+from orchard.reconstruct.refine import (
+    MANY_NODES,
+    PASSES_PER_ROUND,
+    Refiner,
+    most_frequent_first,
+    suits_single_precision,
+)
 
 # Every subset of up to this many children is scored.
 ENUMERATED_CHILDREN = 4
 ENUMERATED_CHILDREN_AT_MOST = 10
 REFINEMENT_WIDTH = 2
+# How many edges between alike nodes a lineage keeps open while a large tree is drawn.
+OPEN_CHAIN = 16
 
 
-def search_instance(nodes: NodeReads, options: SearchOptions, instance: int, control: engine.Control) -> list[Ints]:
-    """The parent vectors that one instance finds. They depend on the data, the options and seed + instance alone."""
+def search_instance(
+    nodes: NodeReads, options: SearchOptions, instance: int, control: engine.Control, cores: int = 1
+) -> list[Ints]:
+    """The parent vectors that one instance finds. They depend on the data, the options and seed + instance alone.
+
+    A large search can use a second core.
+    """
     random = Random(options.seed + instance)
     observed = nodes.observed()
-    by_frequency = np.argsort(-observed.sum(axis=1), kind="stable") + 1
+    by_frequency = most_frequent_first(observed)
     order = by_frequency
     if options.node_order == "random" or (options.node_order == "diverse" and instance > 0):
         order = np.argsort([random.random() for _ in range(nodes.n_nodes)], kind="stable") + 1
@@ -36,7 +50,8 @@ def search_instance(nodes: NodeReads, options: SearchOptions, instance: int, con
         "sparsity": 0,
     }
     f, s = nodes.quadratic(observed)
-    drawn = engine.search(
+    search = single_precision.search if options.refine and suits_single_precision(f, s) else engine.search
+    drawn = search(
         f,
         s,
         order,
@@ -48,13 +63,15 @@ def search_instance(nodes: NodeReads, options: SearchOptions, instance: int, con
         drop_impossible=options.ignore_zero_probs,
         seed=random.getrandbits(64),
         control=control,
+        # Pooling closes some placements, so the paper's sampler, without refinement, does not pool.
+        longest_chain=OPEN_CHAIN if options.refine and nodes.n_nodes > MANY_NODES else 0,
     )
     if not options.refine:
         return list(drawn)
     assert options.sparsity is not None  # its default depends on the clusters, so the caller settles it
     rules = {**rules, "width": REFINEMENT_WIDTH, "max_enumerated": ENUMERATED_CHILDREN, "sparsity": options.sparsity}
-    refiner = Refiner(nodes, s, by_frequency, rules, random, control)
-    return [refiner.refine(parents, options.refine) for parents in drawn if not control.stopped]
+    refiner = Refiner(nodes, s, by_frequency, rules, random, control, cores)
+    return [refine_tree(refiner, parents, options.refine) for parents in drawn if not control.stopped]
 
 
 def count_steps(n_nodes: int, options: SearchOptions) -> int:

@@ -1,18 +1,25 @@
 """Read counts gathered by tree node, and the two ways in which the core sees them: exactly, and as a quadratic."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orchard.core import engine
 from orchard.model.arrays import Floats, Ints
 from orchard.model.likelihood import log_kernel
+from orchard.model.workers import StopSignal, run_jobs
+
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 PRIOR_READS = 0.5  # keeps a variance above zero where no variant read is expected
 LARGEST_VARIANCE = 100.0  # of a node without reads: flat, yet harmless to the solver's precision
 FIT_TOLERANCE = 1e-7
 CLEARLY = 3.0  # standard deviations
+SAMPLES_PER_VECTOR = 4
+CELLS_WORTH_A_THREAD = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +44,32 @@ class NodeReads:
     def n_nodes(self) -> int:
         return len(self.starts) - 1
 
-    def fit(self, parents: Ints, control: engine.Control | None = None, tolerance: float = FIT_TOLERANCE) -> Floats:
+    def pooled(self, pools: Ints) -> "NodeReads":
+        """With the nodes gathered into these larger ones, from 1."""
+        return self.gather(np.repeat(pools, np.diff(self.starts)), self.variant, self.total, self.omega)
+
+    def fit(
+        self, parents: Ints, control: engine.Control | None = None, tolerance: float = FIT_TOLERANCE, cores: int = 1
+    ) -> Floats:
         """The frequencies, root first, with the highest binomial likelihood on this tree."""
-        counts = self.variant, self.total, self.omega
-        return engine.fit_binomial(parents, self.starts, *counts, tolerance, control or engine.Control())
+        shared_control = control or engine.Control()
+
+        def fit_samples(samples: slice) -> Floats:
+            variant, total, omega = (np.ascontiguousarray(table[:, samples]) for table in self._counts)
+            return engine.fit_binomial(parents, self.starts, variant, total, omega, tolerance, shared_control)
+
+        # The core's samples converge a vector at a time, so only a cut between vectors leaves the result the same.
+        return self._in_halves(fit_samples, self.variant.shape[1], SAMPLES_PER_VECTOR, cores, axis=1)
+
+    def likeliest_pools(self, pools: Ints, phi: Floats, control: engine.Control, cores: int = 1) -> Ints:
+        """The row of `phi`, from 1, that suits each node best. Each is now in the row that `pools` gives."""
+
+        def choose(nodes: slice) -> Ints:
+            starts = self.starts[nodes.start : nodes.stop + 1]
+            variant, total, omega = (table[starts[0] : starts[-1]] for table in self._counts)
+            return engine.likeliest_pools(starts - starts[0], variant, total, omega, pools[nodes], phi, control)
+
+        return self._in_halves(choose, self.n_nodes, 1, cores, axis=0)
 
     def log_kernel(self, phi: Floats) -> float:
         """The log likelihood of these frequencies, root first, without the binomial coefficients."""
@@ -76,6 +105,19 @@ class NodeReads:
         own = np.stack([self.variant, self.total, self.omega])[:, self.starts[:-1]]
         mixed = np.diff(self.starts)[:, None] > 1
         return np.ascontiguousarray(np.where(mixed, np.stack([*pooled, np.full_like(pooled[0], 0.5)]), own))
+
+    @property
+    def _counts(self) -> tuple[Floats, Floats, Floats]:
+        return self.variant, self.total, self.omega
+
+    def _in_halves(
+        self, job: Callable[[slice], NDArray[Scalar]], length: int, unit: int, cores: int, axis: int
+    ) -> NDArray[Scalar]:
+        """The job's result on a range, which is cut at a multiple of `unit` if a second core would pay."""
+        middle = (length + unit) // (2 * unit) * unit
+        if cores < 2 or self.variant.size < CELLS_WORTH_A_THREAD or not 0 < middle < length:
+            return job(slice(0, length))
+        return np.concatenate(run_jobs(job, [slice(0, middle), slice(middle, length)], StopSignal()), axis)
 
     def _by_row(self, by_node: Floats) -> Floats:
         return np.repeat(by_node, np.diff(self.starts), axis=0)

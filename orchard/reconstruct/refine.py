@@ -5,26 +5,38 @@ from random import Random
 
 import numpy as np
 
-from orchard.core import engine
+from orchard.core import engine, single_precision
 from orchard.core.rules import Rules
 from orchard.model.arrays import Floats, Ints
-from orchard.model.topology import mean_depth, own_shares
-from orchard.reconstruct.nodes import NodeReads
-from orchard.reconstruct.windows import cut_windows
+from orchard.model.topology import own_shares
+from orchard.reconstruct.nodes import SAMPLES_PER_VECTOR, NodeReads
 
 MUTATION_SPARSITY = 0.3
 CLUSTER_SPARSITY = 0.01
 PASSES_PER_ROUND = 2
 REGROWN_SHARE = (0.15, 0.6)  # of the nodes, most frequent first
 MAX_REGROWN = 500  # the orphans of more would make one very wide node, which is slow to scan
-DEEP = 300  # past this mean depth a round is one pass, in windows
-WINDOW_NODES = 1000
+MANY_NODES = 400  # past this a tree is large, and the search saves on work
+ROUNDS_PER_REGROWTH = 4
+LEAST_SINGLE_VARIANCE = 1e-8  # its root is 50 times what single precision takes for a tie
+LARGEST_SINGLE_CENTRE = 10.0  # only reads that contradict their omega give more
 ROUGH_TOLERANCE = 1e-2
 
 
 def default_sparsity(n_nodes: int, n_mutations: int) -> float:
     """Single mutations are noisy enough to overfit. Between clusters' pooled reads the prior only breaks ties."""
     return MUTATION_SPARSITY if n_nodes == n_mutations else CLUSTER_SPARSITY
+
+
+def suits_single_precision(f: Floats, s: Floats) -> bool:
+    """Whether twice the samples in a vector would save time, and rounding would stay far below the noise."""
+    if len(f) <= MANY_NODES or f.shape[1] <= SAMPLES_PER_VECTOR:
+        return False
+    return bool(s.min() >= LEAST_SINGLE_VARIANCE and f.max() <= LARGEST_SINGLE_CENTRE)
+
+
+def most_frequent_first(frequencies: Floats) -> Ints:
+    return np.argsort(-frequencies.sum(axis=1), kind="stable") + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,40 +50,63 @@ class Refiner:
     """Refines trees over one set of nodes. `variances` are the observed ones; `order` is most frequent first."""
 
     def __init__(
-        self, nodes: NodeReads, variances: Floats, order: Ints, rules: Rules, random: Random, control: engine.Control
+        self,
+        nodes: NodeReads,
+        variances: Floats,
+        order: Ints,
+        rules: Rules,
+        random: Random,
+        control: engine.Control,
+        cores: int = 1,
     ) -> None:
         self.nodes, self.order, self.rules, self.random, self.control = nodes, order, rules, random, control
+        self.cores = cores
         noise = 2 * variances
         self.noise = np.vstack([noise.mean(axis=0), noise])  # root first
+
+    def over(self, nodes: NodeReads) -> "Refiner":
+        """The same search over other nodes."""
+        observed = nodes.observed()
+        _, variances = nodes.quadratic(observed)
+        order = most_frequent_first(observed)
+        return Refiner(nodes, variances, order, self.rules, self.random, self.control, self.cores)
 
     def refine(self, parents: Ints, rounds: int) -> Ints:
         """Each round but the first starts by regrowing the top of the best tree so far, up and down in turn."""
         best = self.assess(parents)
+        if len(parents) > MANY_NODES:
+            return self.refine_large(best, rounds)
         for round_number in range(rounds):
             if self.control.stopped:
                 break
             current = self.regrow(best, upwards=round_number % 2 == 1) if round_number else best
-            deep = len(self.order) > 2 * WINDOW_NODES and mean_depth(current.parents) > DEEP
-            for _ in range(1 if deep else PASSES_PER_ROUND):
-                current = self.improve_in_windows(current) if deep else self.improve(current)
+            for _ in range(PASSES_PER_ROUND):
+                current = self.improve(current, current.phi[1:])
                 best = current if current.score > best.score else best
         return best.parents
 
-    def improve(self, tree: Candidate) -> Candidate:
-        f, s = self.nodes.quadratic(tree.phi[1:])
-        return self.assess(self.move_nodes(f, s, tree.parents, self.order, self.rules))
+    def refine_large(self, best: Candidate, rounds: int) -> Ints:
+        """One pass a round. Passes alternate between two sets of variances, since each makes mistakes of its own."""
+        observed, current = self.nodes.observed(), best
+        for round_number in range(rounds):
+            if self.control.stopped:
+                break
+            if round_number % ROUNDS_PER_REGROWTH == 0:
+                current = self.regrow(self.regrow(best, upwards=True), upwards=False)
+            fitted = current.phi[1:]
+            current = self.improve(current, (fitted + observed) / 2 if round_number % 2 else fitted)
+            best = current if current.score > best.score else best
+            self.control.count_steps((PASSES_PER_ROUND - 1) * len(self.order))
+        return best.parents
 
-    def improve_in_windows(self, tree: Candidate) -> Candidate:
-        f, s = self.nodes.quadratic(tree.phi[1:])
-        parents = tree.parents.copy()
-        for window in cut_windows(tree.parents, tree.phi, f, s, WINDOW_NODES, self.random.uniform(0.2, 1)):
-            rules: Rules = {**self.rules, "monoprimary": self.rules["monoprimary"] and window.nodes[0] == 0}
-            moved = self.move_nodes(window.f, window.s, window.parents, np.arange(1, window.n_own + 1), rules)
-            parents[window.nodes[1:] - 1] = window.nodes[moved]
-        return self.assess(parents)
-
-    def move_nodes(self, f: Floats, s: Floats, parents: Ints, order: Ints, rules: Rules) -> Ints:
-        return engine.improve(f, s, parents, order, rules, seed=self.random.getrandbits(64), control=self.control)
+    def improve(self, tree: Candidate, weighted_at: Floats) -> Candidate:
+        f, s = self.nodes.quadratic(weighted_at)
+        problem = f, s, tree.parents, self.order, self.rules
+        seed = self.random.getrandbits(64)
+        if len(self.order) <= MANY_NODES:
+            return self.assess(engine.improve(*problem, seed=seed, control=self.control))
+        improve = single_precision.improve_in_batches if suits_single_precision(f, s) else engine.improve_in_batches
+        return self.assess(improve(*problem, seed=seed, control=self.control, second_core=self.cores > 1))
 
     def regrow(self, tree: Candidate, upwards: bool) -> Candidate:
         f, s = self.nodes.quadratic(tree.phi[1:])
@@ -81,14 +116,14 @@ class Refiner:
         if self.rules["monoprimary"]:  # the trunk stays, so that there is always exactly one
             top = top[tree.parents[top - 1] != 0]
         order = top[::-1].copy() if upwards else top
-        parents = engine.regrow(
-            f, s, tree.parents, order, rules, seed=self.random.getrandbits(64), control=self.control
-        )
+        regrow = single_precision.regrow if suits_single_precision(f, s) else engine.regrow
+        parents = regrow(f, s, tree.parents, order, rules, seed=self.random.getrandbits(64), control=self.control)
         # The variances stay those of the settled tree: the regrown one's would excuse its mistakes.
         return Candidate(tree.parents if self.control.stopped else parents, tree.phi, -np.inf)
 
     def assess(self, parents: Ints) -> Candidate:
-        phi = self.nodes.fit(parents, self.control, ROUGH_TOLERANCE)
-        shares = own_shares(parents, phi)
-        spread = np.log1p(shares**2 / self.noise).sum()
+        return self.scored(parents, self.nodes.fit(parents, self.control, ROUGH_TOLERANCE, self.cores))
+
+    def scored(self, parents: Ints, phi: Floats) -> Candidate:
+        spread = np.log1p(own_shares(parents, phi) ** 2 / self.noise).sum()
         return Candidate(parents, phi, self.nodes.log_kernel(phi) - self.rules["sparsity"] * float(spread))

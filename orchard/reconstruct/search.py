@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from orchard.core import engine
+from orchard.model.cores import available_cores
 from orchard.model.errors import InputError, OptionError
 from orchard.model.limits import MAX_CELLS, MAX_SEARCH_CELLS, MAX_SEARCH_NODES
 from orchard.model.params import Params
@@ -13,7 +14,7 @@ from orchard.model.trees import Tree, Trees
 from orchard.reconstruct.fit import Problem
 from orchard.reconstruct.instance import count_steps, search_instance
 from orchard.reconstruct.options import SearchOptions
-from orchard.reconstruct.refine import default_sparsity
+from orchard.reconstruct.refine import MANY_NODES, default_sparsity
 from orchard.reconstruct.threads import map_on_threads
 
 log = logging.getLogger(__name__)
@@ -38,10 +39,14 @@ def reconstruct_trees(
         chosen = replace(chosen, sparsity=default_sparsity(n_nodes, problem.n_mutations))
 
     nodes = problem.nodes.among_cancer_cells(params.purity)
+    # An instance gets a second core only if each has a first. Counting the cores takes longer than a small search.
+    cores = 1
+    if n_nodes > MANY_NODES:
+        cores = max(min(chosen.num_cpu_cores or available_cores(), available_cores()) // chosen.num_instances, 1)
 
     def run(instance: int, control: engine.Control) -> list[Tree]:
-        found = search_instance(nodes, chosen, instance, control)
-        trees = [problem.fit(parents, control) for parents in found if not control.stopped]
+        found = search_instance(nodes, chosen, instance, control, cores)
+        trees = [problem.fit(parents, control, cores) for parents in found if not control.stopped]
         log.debug("instance %d: log likelihoods %s", instance, [round(tree.log_likelihood, 2) for tree in trees])
         return trees
 

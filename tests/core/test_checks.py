@@ -10,13 +10,14 @@ SOUND = {
     **dict.fromkeys(("f", "s", "variant", "total", "omega"), TABLE),
     "beta_counts": np.stack([TABLE] * 3),
     **{"rules": RULES, "beam_width": 1, "expansion": 1, "seed": 0, "tolerance": 1e-6},
-    **{"stochastic": True, "drop_impossible": False},
+    **{"stochastic": True, "drop_impossible": False, "second_core": True},
 }
 KERNELS = {
     "project": "parents f s",
     "fit_binomial": "parents starts variant total omega tolerance control",
     "search": "f s order rules beta_counts beam_width expansion stochastic drop_impossible seed control",
     "improve": "f s parents order rules seed control",
+    "improve_in_batches": "f s parents order rules seed control second_core",
     "regrow": "f s parents order rules seed control",
 }
 BAD_TABLES = [None, TABLE[:2], np.ones((3, 5)), np.ones((0, 2)), np.ones((3, 0)), TABLE * np.nan, TABLE * np.inf]

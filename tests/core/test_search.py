@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
+from orchard.core._control import Control
 from orchard.reconstruct.nodes import NodeReads
 from tests import twins
 
@@ -18,7 +19,7 @@ def problem(seed, n_nodes, n_samples, depth):
 
 def search(engine, f, s, rules=EVERYTHING, **changes):
     settings = {"beta_counts": None, "beam_width": 1, "expansion": 1, "stochastic": True, "drop_impossible": False}
-    settings |= {"seed": 0, "control": engine.Control()} | changes
+    settings |= {"seed": 0, "control": Control()} | changes
     return list(map(tuple, engine.search(f, s, np.arange(1, len(f) + 1), rules, **settings).tolist()))
 
 

@@ -8,8 +8,6 @@ import pytest
 from scipy.stats import binom
 
 from orchard import InputError, OptionError, Params, Reads, SearchOptions, fit_trees, merge_trees, reconstruct_trees
-from orchard.model.topology import mean_depth
-from orchard.reconstruct import refine
 from tests import twins
 
 
@@ -94,18 +92,6 @@ def test_results_over_other_nodes_are_not_merged():
 def test_refinement_improves_the_fit():
     reads, _ = twins.random_reads(np.random.default_rng(4), 80, 10)
     assert search(reads).best.log_likelihood > search(reads, refine=0).best.log_likelihood + 5
-
-
-@pytest.mark.parametrize("monoprimary", [False, True])
-def test_deep_trees_are_refined_in_windows(monkeypatch, monoprimary):
-    monkeypatch.setattr(refine, "DEEP", 5)
-    monkeypatch.setattr(refine, "WINDOW_NODES", 30)
-    centres = np.repeat([[45, 40, 48], [30, 5, 20], [10, 30, 0], [20, 0, 15]], 50, axis=0)
-    reads = reads_of(np.random.default_rng(5).binomial(100, centres / 100))
-    rough, refined = (search(reads, refine=rounds, force_monoprimary=monoprimary).best for rounds in (0, 1))
-    assert mean_depth(rough.parents) > 5
-    assert refined.log_likelihood > rough.log_likelihood + 5
-    assert not monoprimary or (refined.parents == 0).sum() == 1
 
 
 @pytest.mark.parametrize(

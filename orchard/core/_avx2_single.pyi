@@ -1,0 +1,1 @@
+from orchard.core._portable_single import *  # noqa: F403

@@ -1,0 +1,3 @@
+# The search in single precision, for any processor.
+
+include "search.pxi"

@@ -1,0 +1,95 @@
+# Finds for each node the pool whose frequencies suit its reads best. Here the lanes hold pools, not samples.
+#
+# A node's cost at frequency F is -variant log F, exactly, plus the reference reads' cost, which is smooth and is taken
+# as a parabola about the node's present frequency. So no logarithm depends on both the node and the pool.
+
+cdef double LEAST_FREQUENCY = 2e-5  # the likelihood's floor on a VAF, at omega = 1/2
+
+
+cdef struct Candidates:
+    Lanes frequency, log_frequency
+
+
+cdef struct CostCurve:
+    # In one sample: F (linear + square F) - variant log F.
+    double linear, square, variant
+
+
+cdef inline void add_reads(CostCurve* curve, double variant, double total, double omega, double near) noexcept nogil:
+    cdef double rate = omega / (1 - omega * near + 0.5 / (total + 1))  # half a read keeps it finite at a VAF of 1
+    cdef double slope = (total - variant) * rate
+    curve.linear += slope * (1 - rate * near)
+    curve.square += 0.5 * slope * rate
+    curve.variant += variant if omega > 0 else 0
+
+
+cdef inline Lanes costs_in_block(vector[Candidates]& table, vector[CostCurve]& curves, int64_t block) noexcept nogil:
+    """The table is blocks of pools x samples."""
+    cdef Candidates* entries = &table[block * curves.size()]
+    cdef Lanes costs = splat(0)
+    cdef size_t sample
+    for sample in range(curves.size()):
+        costs += (
+            entries[sample].frequency * (curves[sample].linear + curves[sample].square * entries[sample].frequency)
+            - curves[sample].variant * entries[sample].log_frequency
+        )
+    return costs
+
+
+cdef int64_t cheapest_candidate(vector[Candidates]& table, vector[CostCurve]& curves, int64_t present) noexcept nogil:
+    """A tie leaves the node where it is. Otherwise all nodes without reads would gather into one chain."""
+    cdef double least = lane(costs_in_block(table, curves, present // LANES), present % LANES) - LEAST_GAIN
+    cdef int64_t block, cheapest = present
+    cdef Lanes costs
+    cdef int index
+    for block in range(<int64_t>(table.size() // curves.size())):
+        costs = costs_in_block(table, curves, block)
+        if any_lane(above(splat(least), costs)):
+            for index in range(LANES):
+                if lane(costs, index) < least:
+                    least, cheapest = lane(costs, index), block * LANES + index
+    return cheapest
+
+
+def likeliest_pools(
+    const int64_t[::1] starts,
+    const double[:, ::1] variant,
+    const double[:, ::1] total,
+    const double[:, ::1] omega,
+    const int64_t[::1] pools,
+    const double[:, ::1] phi,
+    Control control not None,
+):
+    """Each node's likeliest row of `phi`, other than the root's. `pools` has the present rows."""
+    check_rows(starts, variant, total, omega)
+    check_pools(pools, starts.shape[0] - 1, phi, variant.shape[1])
+    result = np.array(pools)
+    cdef int64_t[::1] likeliest = result
+    cdef Py_ssize_t n_pools = phi.shape[0] - 1, n_samples = phi.shape[1], node, pool, row, sample
+    cdef vector[Candidates] table
+    cdef vector[CostCurve] curves
+    cdef Candidates* entry
+    cdef double frequency
+    with nogil:
+        table.resize(count_blocks(n_pools) * n_samples)
+        for pool in range(count_blocks(n_pools) * LANES):
+            for sample in range(n_samples):
+                entry = &table[pool // LANES * n_samples + sample]
+                frequency = phi[min(pool + 1, n_pools), sample]  # spare lanes repeat the last pool, and so never win
+                set_lane(&entry.frequency, pool % LANES, frequency)
+                set_lane(&entry.log_frequency, pool % LANES, log(max(frequency, LEAST_FREQUENCY)))
+        for node in range(pools.shape[0]):
+            if control.signals.stopped:
+                break
+            curves.assign(n_samples, CostCurve(0, 0, 0))
+            for row in range(starts[node], starts[node + 1]):
+                for sample in range(n_samples):
+                    add_reads(
+                        &curves[sample],
+                        variant[row, sample],
+                        total[row, sample],
+                        omega[row, sample],
+                        phi[pools[node], sample],
+                    )
+            likeliest[node] = cheapest_candidate(table, curves, pools[node] - 1) + 1
+    return result
