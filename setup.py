@@ -12,6 +12,7 @@ CHECKED = os.environ.get("ORCHARD_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
 # Without contraction every instruction set rounds alike, so a seed gives the same trees on each.
 COMPILE = ["-std=c++17", "-pthread", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi"]
+COMPILE += ["-D_REENTRANT"]  # macOS declares lgamma_r only with this
 COMPILE += ["-O1", "-g", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS] if CHECKED else ["-O3", "-g0"]
 # `orchard.core` imports the AVX2 build only on a processor that has it.
 PLATFORM = sysconfig.get_platform()

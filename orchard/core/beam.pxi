@@ -1,5 +1,11 @@
 # Beam search over partial trees. The stochastic kind draws trees without replacement, by ancestral Gumbel-top-k
 # (Kool, van Hoof and Welling 2019, 2020); the deterministic kind keeps the cheapest.
+#
+# Among the placements that the scan offers, each has a probability in proportion to exp(-cost), where the cost is the
+# exact rise in the projection's minimum. A tree's probability is the product over its placements.
+#
+# Needs: f and s as in projection.pxi, and an order that names each node once.
+# Ties: of branches with equal scores, the one that was queued first stays ahead.
 
 cdef double ZERO_PROBABILITY = 745  # exp(-x) is 0 in double precision past this
 

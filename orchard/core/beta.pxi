@@ -1,6 +1,16 @@
 # The paper's ranking of placements: the posterior chance that the new node's VAF lies in the room that it is given.
+#
+# The cost is -sum log P(omega least - margin < VAF < omega most + margin) over samples, for
+# VAF ~ Beta(variant + 1, reference + 1). `least` is the adopted children's frequency, and `most` adds the parent's own
+# share of cells.
+#
+# Needs: as estimate.pxi, and the node's counts. A sample with omega = 0 is skipped.
+# Ties: chances below LEAST_CHANCE count as equal.
 
-cdef double WALD_QUANTILE = 2.576
+cdef extern from "<math.h>" nogil:
+    double lgamma_r(double x, int* sign)
+
+cdef double WALD_QUANTILE = 2.576  # a 99% interval
 cdef double LEAST_CHANCE = 1e-300
 
 
@@ -12,14 +22,10 @@ cdef struct Counts:
     Py_ssize_t n_samples
 
 
-cdef double log_gamma(double x) noexcept nogil:
-    """Stirling's series. The C library's lgamma writes a global, so threads cannot share it."""
-    cdef double shift = 1
-    while x < 15:
-        shift *= x
-        x += 1
-    cdef double series = (1.0 / 12 - (1.0 / 360 - 1.0 / (1260 * x * x)) / (x * x)) / x
-    return (x - 0.5) * log(x) - x + 0.9189385332046728 + series - log(shift)
+cdef inline double log_gamma(double x) noexcept nogil:
+    """Plain lgamma writes its sign to a global, which threads cannot share."""
+    cdef int sign
+    return lgamma_r(x, &sign)
 
 
 cdef double beta_tail(double x, double a, double b) noexcept nogil:
@@ -50,11 +56,11 @@ cdef double beta_between(double low, double high, double a, double b) noexcept n
     return 1 - beta_tail(low, a, b) - beta_tail(1 - high, b, a)
 
 
-cdef double beta_cost(Counts* counts, Py_ssize_t block, Cell* parent, Supply* supply, Answer* adopted) noexcept nogil:
+cdef double beta_cost(Counts* counts, Py_ssize_t block, Cell* parent, Outside* outside, Inside* adopted) noexcept nogil:
     """Minus the log of that chance, over one block of samples."""
-    cdef Lanes price = positive(parent.sum_p - supply.base) / (supply.rate + parent.sum_q)
-    cdef Lanes least = positive(adopted.p - adopted.q * price)
-    cdef Lanes most = least + positive(supply.base - parent.sum_p)
+    cdef Lanes multiplier = positive(parent.sum_p - outside.mean) / (outside.variance + parent.sum_q)
+    cdef Lanes least = positive(adopted.p - adopted.q * multiplier)
+    cdef Lanes most = least + positive(outside.mean - parent.sum_p)
     cdef double cost = 0, a, b, margin, omega, chance
     cdef int index
     for index in range(min(<Py_ssize_t>LANES, counts.n_samples - block * LANES)):

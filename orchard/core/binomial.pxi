@@ -1,4 +1,10 @@
-# The exact binomial fit of a tree: Newton's method, each step of which is one projection.
+# The exact binomial fit of a tree.
+#
+# Maximises sum variant log(omega F) + reference log(1 - omega F) under the constraints of projection.pxi, by Newton's
+# method. Each step is one projection, with s the inverse curvature and f the unconstrained Newton point.
+#
+# Needs: a tree, each node's rows of counts with variant <= total, and omega from 0 to 1.
+# Ties: a node without reads in a sample has many best frequencies. It stays near where `start_newton` puts it.
 
 cdef int MAX_NEWTON_STEPS = 200
 cdef int MAX_HALVINGS = 40
@@ -15,7 +21,7 @@ cdef struct Iterate:
     int end_term  # the node's terms end here, and start where those of the position before end
     Lanes variant  # summed over the terms
     Lanes frequency, step
-    Lanes pull  # an estimate of variant / F at the optimum. Using it for the curvature keeps steps near F = 0 sound.
+    Lanes dual  # estimates variant / F at the optimum. As in primal-dual methods, it keeps steps near F = 0 sound.
 
 
 cdef struct Newton:
@@ -85,7 +91,7 @@ cdef Mask newton_step(Newton* work, Mask moving, double tolerance, Signals* sign
         slot = &work.projection.slots[position]
         frequency = larger(node.frequency, splat(VAF_FLOOR))
         slope = reference_slope(work, position, frequency, &curvature) - node.variant / frequency
-        slot.s = splat(1) / larger(curvature + node.pull / frequency, splat(FLATTEST))
+        slot.s = splat(1) / larger(curvature + node.dual / frequency, splat(FLATTEST))
         slot.f = node.frequency - slope * slot.s
     solve_projection(&work.projection, signals)
     cdef Lanes gain = splat(0)
@@ -99,10 +105,10 @@ cdef Mask newton_step(Newton* work, Mask moving, double tolerance, Signals* sign
     for position in range(2, end):
         node = &work.iterates[position]
         frequency = larger(node.frequency, splat(VAF_FLOOR))
-        node.pull = larger((node.variant - node.pull * node.step) / frequency, 0.1 * node.pull)
+        node.dual = larger((node.variant - node.dual * node.step) / frequency, 0.1 * node.dual)
         node.frequency += length * node.step
         frequency = larger(node.frequency, splat(VAF_FLOOR))
-        node.pull = smaller(larger(node.pull, 0.01 * node.variant / frequency), 100.0 * node.variant / frequency)
+        node.dual = smaller(larger(node.dual, 0.01 * node.variant / frequency), 100.0 * node.variant / frequency)
     return moving & above(gain, splat(tolerance)) & above(length, splat(0))
 
 
@@ -122,9 +128,9 @@ cdef void start_newton(Newton* work, Signals* signals) noexcept nogil:
             expected += (work.terms[index].variant + work.terms[index].reference) * work.terms[index].omega
         slot.f = smaller(node.variant / expected, splat(1))
         slot.s = smaller((node.variant + 1.0) / (expected * expected), splat(1.0 / FLATTEST))
-        node.pull = pick(above(node.variant, splat(0)), expected, splat(0))
+        node.dual = pick(above(node.variant, splat(0)), expected, splat(0))
         node.step = splat(0)
-    forget_prices(&work.projection)
+    forget_multipliers(&work.projection)
     solve_projection(&work.projection, signals)
     # `step` gathers each subtree's size: frequencies in proportion to it are strictly inside.
     for position in range(end - 1, 1, -1):

@@ -1,5 +1,11 @@
 # Keeps a growing tree shallow. A scan or refit costs as much as the tree is deep, and a clone of many mutations is a
 # long chain in which most neighbours have the same frequencies. Such neighbours are pooled into one node.
+#
+# The loss of pooling a node with its parent is Ward's, sum (F - parent's F)^2 / (2 (s + parent's s)). The pool has
+# their precision-weighted f, and no later node can go between them.
+#
+# Needs: exact cells. Only an only child is pooled.
+# Ties: of equal losses, the one further from the root goes first.
 
 cdef double ALIKE = 2  # half the squared distance, in one node's standard deviations, below which neighbours may pool
 cdef int POOLING_INTERVAL = 8  # placements between looks at a lineage
@@ -15,20 +21,20 @@ cdef struct Lineage:
 cdef int measure_losses(Forest* forest, Lineage* lineage) except -1 nogil:
     """Ward's criterion on the fitted frequencies of each node and its parent."""
     cdef Cell* cell
-    cdef Lanes price, fitted, fitted_above, s_above
+    cdef Lanes multiplier, fitted, fitted_above, s_above
     cdef Py_ssize_t block, index
     lineage.losses.assign(lineage.nodes.size(), 0)
     for block in range(forest.n_blocks):
         cell = &cells_of(forest, 0)[block]
-        price = price_of(cell, splat(0))
+        multiplier = multiplier_of(cell, splat(0))
         fitted_above, s_above = cell.f, cell.s
         for index in range(<Py_ssize_t>lineage.nodes.size() - 1, -1, -1):
             cell = &cells_of(forest, lineage.nodes[index])[block]
-            fitted = cell.p - cell.q * price
+            fitted = cell.p - cell.q * multiplier
             lineage.losses[index] += 0.5 * lane_sum(
                 (fitted_above - fitted) * (fitted_above - fitted) / (s_above + cell.s)
             )
-            price = price_of(cell, price)
+            multiplier = multiplier_of(cell, multiplier)
             fitted_above, s_above = fitted, cell.s
     return 0
 

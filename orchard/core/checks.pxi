@@ -1,5 +1,5 @@
 # What each kernel checks before it lets go of the GIL. Past these checks, indices and sizes are trusted.
-# Callers give users better messages first, so a ValueError from here is a bug of ours, but never a crash.
+# Callers room_variance users better messages first, so a ValueError from here is a bug of ours, but never a crash.
 
 cdef int require(bint holds, str rule) except -1:
     if not holds:

@@ -1,4 +1,9 @@
-# A tree under construction, with the state of its projection. Nodes that are not placed yet are trees of their own.
+# A tree under edit, with the state of its projection. A node that is not placed yet is a tree of its own.
+#
+# Nothing is fitted here: after any change of links, refit.pxi must bring the cells up to date.
+#
+# Needs: node 0 as the root, node i + 1 in row i of f and s, and no link that closes a cycle.
+# Ties: the newest child is listed first, unless `keeps_siblings_sorted`. Sums over children follow that order.
 
 cdef struct Link:
     int parent, first_child, next_sibling, previous_sibling  # -1 for none
@@ -11,7 +16,7 @@ cdef struct Link:
 cdef struct Cell:
     # One node in one block of samples; the names follow projection.pxi.
     Lanes p, q
-    Lanes low, high  # while the parent's price stays in this range, no constraint in the subtree changes side
+    Lanes low, high  # while the parent's multiplier stays in this range, no constraint in the subtree changes side
     Lanes f, s
     Lanes sum_p, sum_q
     Lanes cost  # the cells' costs add up to the projection's minimum
@@ -36,8 +41,9 @@ cdef inline Cell* cells_of(Forest* forest, int node) noexcept nogil:
     return &forest.cells[node * forest.n_blocks]
 
 
-cdef inline Lanes price_of(Cell* cell, Lanes parent_price) noexcept nogil:
-    return pick(cell.tight, positive(cell.sum_p - cell.f + cell.s * parent_price) / (cell.s + cell.sum_q), splat(0))
+cdef inline Lanes multiplier_of(Cell* cell, Lanes parent_multiplier) noexcept nogil:
+    cdef Lanes violation = cell.sum_p - cell.f + cell.s * parent_multiplier
+    return pick(cell.tight, positive(violation) / (cell.s + cell.sum_q), splat(0))
 
 
 cdef int plant_forest(Forest* forest, const double[:, ::1] f, const double[:, ::1] s) except -1 nogil:

@@ -2,6 +2,10 @@
 #
 # A node's cost at frequency F is -variant log F, exactly, plus the reference reads' cost, which is smooth and is taken
 # as a parabola about the node's present frequency. So no logarithm depends on both the node and the pool.
+#
+# Needs: counts as in binomial.pxi, each pool's frequencies, and each node's present pool.
+# Ties: a node stays unless it gains LEAST_GAIN, or else all nodes without reads would gather in one pool. Of equal
+# pools, the first wins.
 
 cdef double LEAST_FREQUENCY = 2e-5  # the likelihood's floor on a VAF, at omega = 1/2
 
@@ -37,7 +41,6 @@ cdef inline Lanes costs_in_block(vector[Candidates]& table, vector[CostCurve]& c
 
 
 cdef int64_t cheapest_candidate(vector[Candidates]& table, vector[CostCurve]& curves, int64_t present) noexcept nogil:
-    """A tie leaves the node where it is. Otherwise all nodes without reads would gather into one chain."""
     cdef double least = lane(costs_in_block(table, curves, present // LANES), present % LANES) - LEAST_GAIN
     cdef int64_t block, cheapest = present
     cdef Lanes costs

@@ -1,9 +1,13 @@
 # The weighted projection of frequencies onto a whole tree.
 #
-# Minimise sum (F - f)^2 / (2 s), where each node's F is at least the sum of its children's and the root's is 1.
-# Each constraint has a price a >= 0, and F = f + s (a - parent's a). Once it is known which constraints are tight, a
-# node answers its parent's price x linearly, F = p - q x. Sweeping up for the answers and down for the prices, until
-# no constraint changes side, is Newton's method on convex pieces, and ends at the exact optimum.
+# Minimises sum (F - f)^2 / (2 s), where each node's F is at least the sum of its children's and the root's is 1.
+# Each constraint has a Lagrange multiplier a >= 0, and F = f + s (a - parent's a). Given which constraints are tight,
+# F = p - q x at the parent's multiplier x. Here p is the inside estimate of F, from the node's subtree alone, and q is
+# its variance. A sweep up gives p and q, and a sweep down the multipliers. Sweeping until no constraint changes side is
+# Newton's method on convex pieces, and ends at the exact optimum.
+#
+# Needs: a tree, finite f, and s above 0.
+# Ties: the optimum is unique. A constraint within TIE of its boundary may count as tight or as slack.
 
 # Pins the root at 1, so that it can be treated like any other node.
 cdef double ROOT_VARIANCE = 1e-12 if SINGLE_PRECISION else 1e-16
@@ -15,15 +19,15 @@ cdef size_t MAX_SINGLE_SWEEPS = 100
 cdef struct Slot:
     Lanes f, s
     Lanes sum_p, sum_q  # over the children
-    Lanes p, q
-    Lanes softness  # 1 / (s + sum_q)
-    Lanes price
+    Lanes p, q  # the inside estimate and its variance
+    Lanes excess_precision  # 1 / (s + sum_q), the precision of sum_p - f
+    Lanes multiplier
     Lanes fitted
     Mask tight
 
 
 cdef struct Projection:
-    # Position 0 stands above the root and has price 0. The root is at 1, and a parent precedes its children.
+    # Position 0 stands above the root and has multiplier 0. The root is at 1, and a parent precedes its children.
     vector[int] node_at
     vector[int] parent_at
     vector[Slot] slots
@@ -53,10 +57,10 @@ cdef int prepare_projection(Projection* work, const int64_t[::1] parents) except
     return 0
 
 
-cdef void forget_prices(Projection* work) noexcept nogil:
+cdef void forget_multipliers(Projection* work) noexcept nogil:
     cdef size_t position
     for position in range(work.slots.size()):
-        work.slots[position].price = splat(0)
+        work.slots[position].multiplier = splat(0)
 
 
 cdef void sweep_up(Projection* work) noexcept nogil:
@@ -70,35 +74,35 @@ cdef void sweep_up(Projection* work) noexcept nogil:
     for position in range(end - 1, 0, -1):
         slot = &work.slots[position]
         parent = &work.slots[work.parent_at[position]]
-        slot.tight = above(slot.sum_p + slot.s * parent.price, slot.f)
-        slot.softness = splat(1) / (slot.s + slot.sum_q)
-        weight = slot.s * slot.softness
-        slot.p = pick(slot.tight, weight * slot.sum_p + slot.sum_q * slot.softness * slot.f, slot.f)
+        slot.tight = above(slot.sum_p + slot.s * parent.multiplier, slot.f)
+        slot.excess_precision = splat(1) / (slot.s + slot.sum_q)
+        weight = slot.s * slot.excess_precision
+        slot.p = pick(slot.tight, weight * slot.sum_p + slot.sum_q * slot.excess_precision * slot.f, slot.f)
         slot.q = pick(slot.tight, weight * slot.sum_q, slot.s)
         parent.sum_p += slot.p
         parent.sum_q += slot.q
 
 
 cdef bint sweep_down(Projection* work) noexcept nogil:
-    """Set prices and frequencies. True if some constraint turns out to be on the wrong side."""
+    """Set multipliers and frequencies. True if some constraint turns out to be on the wrong side."""
     cdef int position
     cdef Slot* slot
-    cdef Lanes parent_price, push
+    cdef Lanes parent_multiplier, violation
     cdef Mask wrong = everywhere(False)
     for position in range(1, <int>work.slots.size()):
         slot = &work.slots[position]
-        parent_price = work.slots[work.parent_at[position]].price
-        push = slot.sum_p - slot.f + slot.s * parent_price
-        slot.price = positive(push) * slot.softness
-        slot.fitted = slot.p - slot.q * parent_price
-        wrong |= above(pick(slot.tight, -push, push), splat(TIE))
+        parent_multiplier = work.slots[work.parent_at[position]].multiplier
+        violation = slot.sum_p - slot.f + slot.s * parent_multiplier
+        slot.multiplier = positive(violation) * slot.excess_precision
+        slot.fitted = slot.p - slot.q * parent_multiplier
+        wrong |= above(pick(slot.tight, -violation, violation), splat(TIE))
     return any_lane(wrong)
 
 
 cdef void solve_projection(Projection* work, Signals* signals) noexcept nogil:
-    """Fit one block, starting from the prices that are in the slots."""
+    """Fit one block, starting from the multipliers that are in the slots."""
     cdef size_t _sweep
-    # After the first sweep prices only rise, so only rounding could reach this cap.
+    # After the first sweep multipliers only rise, so only rounding could reach this cap.
     for _sweep in range(MAX_SINGLE_SWEEPS if SINGLE_PRECISION else 2 * work.slots.size() + 10):
         sweep_up(work)
         if not sweep_down(work) or signals.stopped:
@@ -137,7 +141,7 @@ def project(const int64_t[::1] parents, const double[:, ::1] f, const double[:, 
             for position in range(2, f.shape[0] + 2):
                 work.slots[position].f = load_block(f, work.node_at[position] - 1, block, 0)
                 work.slots[position].s = load_block(s, work.node_at[position] - 1, block, 1)
-            forget_prices(&work)
+            forget_multipliers(&work)
             solve_projection(&work, &control.signals)
             for position in range(2, f.shape[0] + 2):
                 store_block(phi, work.node_at[position], block, work.slots[position].fitted)

@@ -1,7 +1,6 @@
-# Random numbers that are the same on every platform.
+# Random numbers that are the same on every platform: SplitMix64, whose whole state is one word that the caller holds.
 
 cdef inline uint64_t random_bits(uint64_t* state) noexcept nogil:
-    """SplitMix64."""
     state[0] += 0x9E3779B97F4A7C15ULL
     cdef uint64_t bits = state[0]
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL

@@ -1,19 +1,25 @@
-# Improves a whole tree by taking parts out and putting them back where they cost least.
+# Local search on a whole tree: takes out a node or a subtree, and puts it back where it costs least.
+#
+# The cost is the projection's minimum plus the sparse prior's penalty, sparsity x sum log(1 + U^2 / (2 s)), where U
+# is a node's own share of cells. The first is exact and the second estimated.
+#
+# Needs: a tree, with f and s as in projection.pxi.
+# Ties: a node stays where it is unless a move gains LEAST_GAIN. Of equal moves, the scan's first is made.
 
 cdef double CHAIN_CUT_RATE = 0.2  # a cut inside an unbranched run is costly and seldom pays: try it this often
 cdef double LEAST_GAIN = 1e-3
 cdef double ESTIMATE_MARGIN = 0.5  # a placement estimated to lose by less than this is still fitted
 
 
-cdef struct Workshop:
+cdef struct LocalSearch:
     Forest forest
     Journal journal
     Scan scan
     Placement home  # where the node in hand was
 
 
-cdef int open_workshop(
-    Workshop* shop,
+cdef int open_local_search(
+    LocalSearch* state,
     const double[:, ::1] f,
     const double[:, ::1] s,
     const int64_t[::1] parents,
@@ -21,21 +27,21 @@ cdef int open_workshop(
     uint64_t seed,
     Signals* signals,
 ) except -1 nogil:
-    plant_forest(&shop.forest, f, s)
-    fit_whole_tree(&shop.forest, parents, signals)
-    open_journal(&shop.journal, &shop.forest)
-    return open_scan(&shop.scan, &shop.forest, rules, seed)
+    plant_forest(&state.forest, f, s)
+    fit_whole_tree(&state.forest, parents, signals)
+    open_journal(&state.journal, &state.forest)
+    return open_scan(&state.scan, &state.forest, rules, seed)
 
 
-cdef double take_out(Workshop* shop, int node, bint with_subtree) except? -1 nogil:
+cdef double take_out(LocalSearch* state, int node, bint with_subtree) except? -1 nogil:
     """Cut a node loose, alone or with its subtree, and return the fall in cost."""
-    shop.home.parent = shop.forest.links[node].parent
+    state.home.parent = state.forest.links[node].parent
     if with_subtree:
-        shop.home.adopted.clear()
+        state.home.adopted.clear()
     else:
-        list_children(&shop.forest, node, &shop.home.adopted)
-    unlink_placement(&shop.forest, node, &shop.home)
-    return -refit(&shop.forest, &shop.journal, node, shop.home.parent, INFINITY)
+        list_children(&state.forest, node, &state.home.adopted)
+    unlink_placement(&state.forest, node, &state.home)
+    return -refit(&state.forest, &state.journal, node, state.home.parent, INFINITY)
 
 
 cdef bint same_placement(Placement* first, Placement* second) noexcept nogil:
@@ -46,54 +52,54 @@ cdef bint same_placement(Placement* first, Placement* second) noexcept nogil:
     )
 
 
-cdef Placement* cheapest_placement(Workshop* shop, int node, double limit, Placement* barred) except? NULL nogil:
+cdef Placement* cheapest_placement(LocalSearch* state, int node, double limit, Placement* barred) except? NULL nogil:
     """The cheapest placement of a loose node, other than `barred`, that is below `limit`, or NULL."""
     cdef Placement* best = NULL
     cdef Placement* placement
     cdef double cost
     cdef size_t rank
-    find_placements(&shop.scan, &shop.forest, node, limit + ESTIMATE_MARGIN)
-    for rank in range(shop.scan.n_best):
-        placement = &shop.scan.best[rank]
+    find_placements(&state.scan, &state.forest, node, limit + ESTIMATE_MARGIN)
+    for rank in range(state.scan.n_best):
+        placement = &state.scan.best[rank]
         if barred == NULL or not same_placement(placement, barred):
-            cost = try_placement(&shop.forest, &shop.journal, node, placement, limit - placement.penalty)
+            cost = try_placement(&state.forest, &state.journal, node, placement, limit - placement.penalty)
             if cost + placement.penalty < limit:
                 limit = cost + placement.penalty
                 best = placement
     return best
 
 
-cdef int place_below(Workshop* shop, int node, double limit, Placement* barred) except -1 nogil:
+cdef int place_below(LocalSearch* state, int node, double limit, Placement* barred) except -1 nogil:
     """Commit the cheapest placement. 0 if there is none."""
-    cdef Placement* best = cheapest_placement(shop, node, limit, barred)
+    cdef Placement* best = cheapest_placement(state, node, limit, barred)
     if best != NULL:
-        commit_placement(&shop.forest, &shop.journal, node, best)
+        commit_placement(&state.forest, &state.journal, node, best)
     return best != NULL
 
 
-cdef double cost_to_beat(Workshop* shop, int node, bint with_subtree) except? -1 nogil:
+cdef double cost_to_beat(LocalSearch* state, int node, bint with_subtree) except? -1 nogil:
     """Take a node out, and return what another place must cost less than, penalty included."""
-    cdef double limit = take_out(shop, node, with_subtree) - LEAST_GAIN
-    return limit + penalty_at(&shop.scan, &shop.forest, node, &shop.home)
+    cdef double limit = take_out(state, node, with_subtree) - LEAST_GAIN
+    return limit + penalty_at(&state.scan, &state.forest, node, &state.home)
 
 
-cdef void put_back(Workshop* shop, int node) noexcept nogil:
-    link_placement(&shop.forest, node, &shop.home)
-    roll_back(&shop.forest, &shop.journal, 0)
+cdef void put_back(LocalSearch* state, int node) noexcept nogil:
+    link_placement(&state.forest, node, &state.home)
+    roll_back(&state.forest, &state.journal, 0)
 
 
-cdef bint is_worth_cutting(Workshop* shop, int node) noexcept nogil:
+cdef bint is_worth_cutting(LocalSearch* state, int node) noexcept nogil:
     """Whether to try moving a node together with its subtree."""
-    cdef Link* link = &shop.forest.links[node]
+    cdef Link* link = &state.forest.links[node]
     return link.n_children > 0 and (
-        shop.forest.links[link.parent].n_children > 1 or uniform(&shop.scan.random) < CHAIN_CUT_RATE
+        state.forest.links[link.parent].n_children > 1 or uniform(&state.scan.random) < CHAIN_CUT_RATE
     )
 
 
-cdef int move(Workshop* shop, int node, bint with_subtree) except -1 nogil:
-    cdef double limit = cost_to_beat(shop, node, with_subtree)
-    if limit <= 0 or not place_below(shop, node, limit, &shop.home):
-        put_back(shop, node)
+cdef int move(LocalSearch* state, int node, bint with_subtree) except -1 nogil:
+    cdef double limit = cost_to_beat(state, node, with_subtree)
+    if limit <= 0 or not place_below(state, node, limit, &state.home):
+        put_back(state, node)
     return 0
 
 
@@ -111,18 +117,18 @@ def improve(
     check_refinement(f, s, parents, order, rules)
     result = np.empty(parents.shape[0], dtype=np.int64)
     cdef int64_t[::1] improved = result
-    cdef Workshop shop
+    cdef LocalSearch state
     cdef Py_ssize_t index
     with nogil:
-        open_workshop(&shop, f, s, parents, rules, seed, &control.signals)
+        open_local_search(&state, f, s, parents, rules, seed, &control.signals)
         for index in range(order.shape[0]):
             if control.signals.stopped:
                 break
-            if is_worth_cutting(&shop, order[index]):
-                move(&shop, order[index], True)
-            move(&shop, order[index], False)
+            if is_worth_cutting(&state, order[index]):
+                move(&state, order[index], True)
+            move(&state, order[index], False)
             control.signals.count_step()
-        export_parents(&shop.forest, &improved[0])
+        export_parents(&state.forest, &improved[0])
     return result
 
 
@@ -144,16 +150,16 @@ def regrow(
     check_refinement(f, s, parents, order, rules)
     result = np.empty(parents.shape[0], dtype=np.int64)
     cdef int64_t[::1] regrown = result
-    cdef Workshop shop
+    cdef LocalSearch state
     cdef Py_ssize_t index
     with nogil:
-        open_workshop(&shop, f, s, parents, rules, seed, &control.signals)
+        open_local_search(&state, f, s, parents, rules, seed, &control.signals)
         for index in range(order.shape[0]):
             if not control.signals.stopped:
-                take_out(&shop, order[index], False)
-                keep_changes(&shop.journal)
+                take_out(&state, order[index], False)
+                keep_changes(&state.journal)
         for index in range(order.shape[0]):
             if not control.signals.stopped:
-                place_below(&shop, order[index], INFINITY, NULL)
-        export_parents(&shop.forest, &regrown[0])
+                place_below(&state, order[index], INFINITY, NULL)
+        export_parents(&state.forest, &regrown[0])
     return result

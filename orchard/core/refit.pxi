@@ -1,8 +1,12 @@
-# Keeps a forest's projection exact through an edit while touching only the cells that the edit changes.
+# Keeps a forest's projection exact through an edit, and touches only the cells that the edit changes.
 #
-# The cost needs only the upward answers. Prices are never stored: a slack node's is 0, and each cell knows the range
-# of its parent's price for which its subtree's answers hold. So an edit climbs until an answer and its range stay the
-# same, and goes down only along paths to constraints that really change side.
+# The minimum of projection.pxi is the sum over tight nodes of (sum_p - f)^2 / (2 (s + sum_q)), which needs only the
+# inside estimates. Multipliers are never stored: a slack node's is 0, and each cell knows the range of its parent's
+# multiplier over which its subtree's estimates hold. So an edit climbs until an estimate and its range stay the same,
+# and goes down only along paths to constraints that really change side.
+#
+# Needs: cells that were exact before the edit, and an open journal.
+# Ties: a constraint within TIE of its boundary stays on the side that it has.
 
 cdef int MAX_PASSES = 100  # only rounding could need more
 
@@ -12,8 +16,8 @@ cdef enum:
 
 
 cdef struct Visit:
-    Lanes parent_price
-    Mask known  # the lanes in which that price is known
+    Lanes parent_multiplier
+    Mask known  # the lanes in which that multiplier is known
     int node
 
 
@@ -85,50 +89,52 @@ cdef inline void update_cell(Forest* forest, int node, Py_ssize_t block) noexcep
         high = smaller(high, below.high)
         child = forest.links[child].next_sibling
     cdef Lanes excess = sum_p - cell.f
-    cdef Lanes spread = cell.s + sum_q
-    cdef Lanes softness = splat(1) / spread
+    cdef Lanes excess_variance = cell.s + sum_q
+    cdef Lanes excess_precision = splat(1) / excess_variance
     cdef Lanes precision = splat(1) / cell.s
-    cdef Mask tight = cell.tight | above(excess, tie)  # children that exceed f bind at any price
+    cdef Mask tight = cell.tight | above(excess, tie)  # children that exceed f bind at any multiplier
     cdef Mask broken = above(low, zero) | above(zero, high)
     cell.tight = tight
     cell.sum_p = sum_p
     cell.sum_q = sum_q
-    cell.p = pick(tight, (cell.s * sum_p + sum_q * cell.f) * softness, cell.f)
-    cell.q = pick(tight, cell.s * sum_q * softness, cell.s)
-    cell.cost = pick(tight, 0.5 * excess * excess * softness, zero)
-    cell.low = pick(tight, positive((low * spread - excess - tie) * precision), zero)
+    cell.p = pick(tight, (cell.s * sum_p + sum_q * cell.f) * excess_precision, cell.f)
+    cell.q = pick(tight, cell.s * sum_q * excess_precision, cell.s)
+    cell.cost = pick(tight, 0.5 * excess * excess * excess_precision, zero)
+    cell.low = pick(tight, positive((low * excess_variance - excess - tie) * precision), zero)
     cell.high = pick(
-        tight, (high * spread - excess + tie) * precision, pick(broken, splat(-INFINITY), (tie - excess) * precision)
+        tight,
+        (high * excess_variance - excess + tie) * precision,
+        pick(broken, splat(-INFINITY), (tie - excess) * precision),
     )
 
 
 cdef bint correct_below(Forest* forest, Journal* journal, int top, Py_ssize_t block, Mask known) except -1 nogil:
-    """One Newton step on the cells from `top` down whose price is out of range. False if none changed side."""
+    """One Newton step on the cells from `top` down whose multiplier is out of range. False if none changed side."""
     cdef Visit* visits = journal.visits.data()
     cdef int n_visits = 1, index = 0, child
     cdef Cell* cell
     cdef Cell* below
-    cdef Lanes push, price
+    cdef Lanes violation, multiplier
     cdef Mask flips
     cdef Mask flipped = everywhere(False)
     visits[0].node = top
-    visits[0].parent_price = splat(0)
+    visits[0].parent_multiplier = splat(0)
     visits[0].known = known
     while index < n_visits:
         save_cell(forest, journal, visits[index].node * forest.n_blocks + block)
         cell = &cells_of(forest, visits[index].node)[block]
-        push = cell.sum_p - cell.f + cell.s * visits[index].parent_price
-        flips = visits[index].known & above(pick(cell.tight, -push, push), splat(0.5 * TIE))
+        violation = cell.sum_p - cell.f + cell.s * visits[index].parent_multiplier
+        flips = visits[index].known & above(pick(cell.tight, -violation, violation), splat(0.5 * TIE))
         flipped |= flips
         cell.tight ^= flips
         known = visits[index].known | ~cell.tight
-        price = pick(cell.tight, positive(push) / (cell.s + cell.sum_q), splat(0))
+        multiplier = pick(cell.tight, positive(violation) / (cell.s + cell.sum_q), splat(0))
         child = forest.links[visits[index].node].first_child
         while child >= 0:
             below = &cells_of(forest, child)[block]
-            if any_lane(known & (above(below.low, price) | above(price, below.high))):
+            if any_lane(known & (above(below.low, multiplier) | above(multiplier, below.high))):
                 visits[n_visits].node = child
-                visits[n_visits].parent_price = price
+                visits[n_visits].parent_multiplier = multiplier
                 visits[n_visits].known = known
                 n_visits += 1
             child = forest.links[child].next_sibling
@@ -139,7 +145,7 @@ cdef bint correct_below(Forest* forest, Journal* journal, int top, Py_ssize_t bl
 
 
 cdef inline bint settle(Forest* forest, Journal* journal, int node, Py_ssize_t block) except -1 nogil:
-    """Update a cell, and mend its subtree in the lanes where its price is known. True if the parent is affected."""
+    """Update a cell, and correct its subtree where its multiplier is known. True if the parent is affected."""
     cdef Cell* cell = &cells_of(forest, node)[block]
     cdef Lanes p = cell.p
     cdef Lanes q = cell.q
@@ -227,7 +233,7 @@ cdef int fit_whole_tree(Forest* forest, const int64_t[::1] parents, Signals* sig
         for position in range(2, end):
             work.slots[position].f = cells_of(forest, work.node_at[position])[block].f
             work.slots[position].s = cells_of(forest, work.node_at[position])[block].s
-        forget_prices(&work)
+        forget_multipliers(&work)
         solve_projection(&work, signals)
         for position in range(end - 1, 0, -1):
             cells_of(forest, work.node_at[position])[block].tight = work.slots[position].tight

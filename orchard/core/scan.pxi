@@ -1,5 +1,11 @@
-# Finds the most promising placements of a loose node or subtree, descending from the root by lowest bound first and
-# skipping each subtree whose top is too rare to hold it.
+# Finds the `width` placements of a loose node or subtree that rank best. A placement is a parent, and a subset of its
+# children to adopt.
+#
+# The rank is estimate_cost + sparsity x estimate_penalty, or else beta_cost. The scan is a branch and bound from the
+# root, lowest bound first. It skips a subtree whose top has too low a frequency to be the node's ancestor.
+#
+# Needs: exact cells, those of the loose node included.
+# Ties: each rank gets a seeded random amount below JITTER, so that mutations without reads do not pile up in one place.
 
 cdef double JITTER = 1e-3  # breaks ties at random, so that mutations without reads do not pile up under one node
 
@@ -9,7 +15,7 @@ cdef struct Rules:
     size_t max_adopted
     size_t max_enumerated  # up to this many children every subset is scored; above it, subsets grow greedily
     bint monoprimary
-    double sparsity  # the weight of `estimate_spread`
+    double sparsity  # the weight of `estimate_penalty`
 
 
 cdef struct Scan:
@@ -20,7 +26,7 @@ cdef struct Scan:
     vector[Placement] best  # cheapest first; only the first `n_best` count
     size_t n_best
     double limit  # a placement must cost less than this to be kept
-    vector[Supply] supplies  # nodes x blocks, valid for the nodes reached
+    vector[Outside] outsides  # nodes x blocks, valid for the nodes reached
     vector[pair[double, int]] frontier  # a heap of (minus the bound, node)
     vector[int] children, adoptable, chosen
     vector[pair[double, int]] singles
@@ -30,18 +36,18 @@ cdef int open_scan(Scan* scan, Forest* forest, Rules rules, uint64_t seed) excep
     scan.rules = rules
     scan.random = seed
     scan.counts = NULL
-    scan.supplies.resize(forest.cells.size())
+    scan.outsides.resize(forest.cells.size())
     return 0
 
 
-cdef inline Answer answer_of(Forest* forest, vector[int]* nodes, Py_ssize_t block) noexcept nogil:
-    cdef Answer answer
+cdef inline Inside inside_of(Forest* forest, vector[int]* nodes, Py_ssize_t block) noexcept nogil:
+    cdef Inside inside
     cdef size_t index
-    answer.p = answer.q = splat(0)
+    inside.p = inside.q = splat(0)
     for index in range(nodes.size()):
-        answer.p += cells_of(forest, nodes[0][index])[block].p
-        answer.q += cells_of(forest, nodes[0][index])[block].q
-    return answer
+        inside.p += cells_of(forest, nodes[0][index])[block].p
+        inside.q += cells_of(forest, nodes[0][index])[block].q
+    return inside
 
 
 cdef inline bint reaches(Lanes costs, Py_ssize_t block, double limit) noexcept nogil:
@@ -50,13 +56,13 @@ cdef inline bint reaches(Lanes costs, Py_ssize_t block, double limit) noexcept n
 
 
 cdef double score_by_beta(Scan* scan, Forest* forest, int parent, double limit) noexcept nogil:
-    cdef Supply* supply = &scan.supplies[parent * forest.n_blocks]
-    cdef Answer adopted
+    cdef Outside* outside = &scan.outsides[parent * forest.n_blocks]
+    cdef Inside adopted
     cdef double cost = 0
     cdef Py_ssize_t block
     for block in range(forest.n_blocks):
-        adopted = answer_of(forest, &scan.chosen, block)
-        cost += beta_cost(scan.counts, block, &cells_of(forest, parent)[block], &supply[block], &adopted)
+        adopted = inside_of(forest, &scan.chosen, block)
+        cost += beta_cost(scan.counts, block, &cells_of(forest, parent)[block], &outside[block], &adopted)
         if cost >= limit:
             break
     return cost
@@ -69,16 +75,16 @@ cdef inline double score_chosen(Scan* scan, Forest* forest, int parent, double l
     cdef Cell* placed = cells_of(forest, scan.placed)
     cdef Cell* cells = cells_of(forest, parent)
     cdef Cell* only_child = cells_of(forest, scan.chosen[0]) if scan.chosen.size() == 1 else NULL
-    cdef Supply* supply = &scan.supplies[parent * forest.n_blocks]
-    cdef Answer adopted
+    cdef Outside* outside = &scan.outsides[parent * forest.n_blocks]
+    cdef Inside adopted
     cdef Lanes costs = splat(0)
     cdef Py_ssize_t block
     for block in range(forest.n_blocks):
         if only_child != NULL:
             adopted.p, adopted.q = only_child[block].p, only_child[block].q
         else:
-            adopted = answer_of(forest, &scan.chosen, block)
-        costs += estimate_cost(&placed[block], &cells[block], &supply[block], &adopted)
+            adopted = inside_of(forest, &scan.chosen, block)
+        costs += estimate_cost(&placed[block], &cells[block], &outside[block], &adopted)
         if reaches(costs, block, limit):
             break
     return lane_sum(costs)
@@ -86,15 +92,15 @@ cdef inline double score_chosen(Scan* scan, Forest* forest, int parent, double l
 
 cdef double penalty_of(Scan* scan, Forest* forest, int parent, vector[int]* children) noexcept nogil:
     cdef Cell* placed = cells_of(forest, scan.placed)
-    cdef Supply* supply = &scan.supplies[parent * forest.n_blocks]
-    cdef Answer adopted
-    cdef double spread = 0
+    cdef Outside* outside = &scan.outsides[parent * forest.n_blocks]
+    cdef Inside adopted
+    cdef double penalty = 0
     cdef Py_ssize_t block
     if scan.rules.sparsity:
         for block in range(forest.n_blocks):
-            adopted = answer_of(forest, children, block)
-            spread += estimate_spread(&placed[block], &cells_of(forest, parent)[block], &supply[block], &adopted)
-    return scan.rules.sparsity * spread
+            adopted = inside_of(forest, children, block)
+            penalty += estimate_penalty(&placed[block], &cells_of(forest, parent)[block], &outside[block], &adopted)
+    return scan.rules.sparsity * penalty
 
 
 cdef int keep_chosen(Scan* scan, Forest* forest, int parent, double cost) except -1 nogil:
@@ -124,7 +130,7 @@ cdef int keep_chosen(Scan* scan, Forest* forest, int parent, double cost) except
 cdef int list_adoptable(Scan* scan, Forest* forest, int parent) except -1 nogil:
     """Leave out each child that is too frequent for the placed node: no subset with it need be scored."""
     cdef Cell* placed = cells_of(forest, scan.placed)
-    cdef Supply* supply = &scan.supplies[parent * forest.n_blocks]
+    cdef Outside* outside = &scan.outsides[parent * forest.n_blocks]
     cdef Cell* cells
     cdef Lanes bounds
     cdef int child
@@ -136,7 +142,7 @@ cdef int list_adoptable(Scan* scan, Forest* forest, int parent) except -1 nogil:
     for child in scan.children:
         cells, bounds = cells_of(forest, child), splat(0)
         for block in range(forest.n_blocks):
-            bounds += cost_of_adopting(&placed[block], &cells[block], &supply[block])
+            bounds += cost_of_adopting(&placed[block], &cells[block], &outside[block])
             if reaches(bounds, block, scan.limit):
                 break
         else:
@@ -190,20 +196,20 @@ cdef int offer_greedy_subsets(Scan* scan, Forest* forest, int parent) except -1 
 cdef int reach_children(Scan* scan, Forest* forest, int parent) except -1 nogil:
     cdef Cell* placed = cells_of(forest, scan.placed)
     cdef Cell* parent_cells = cells_of(forest, parent)
-    cdef Supply* parent_supply = &scan.supplies[parent * forest.n_blocks]
+    cdef Outside* parent_outside = &scan.outsides[parent * forest.n_blocks]
     cdef Cell* cells
-    cdef Supply* supply
-    cdef Supply passed
+    cdef Outside* outside
+    cdef Outside passed
     cdef Lanes bounds
     cdef double bound, limit = scan.limit if scan.counts == NULL else INFINITY
     cdef int child
     cdef Py_ssize_t block, n_blocks = forest.n_blocks
     for child in scan.children:
-        cells, supply, bounds = cells_of(forest, child), &scan.supplies[child * n_blocks], splat(0)
+        cells, outside, bounds = cells_of(forest, child), &scan.outsides[child * n_blocks], splat(0)
         for block in range(n_blocks):
-            pass_supply(&passed, &cells[block], &parent_supply[block], &parent_cells[block])
+            pass_down(&passed, &cells[block], &parent_outside[block], &parent_cells[block])
             bounds += cost_of_going_below(&placed[block], &cells[block], &passed)
-            supply[block] = passed
+            outside[block] = passed
             if reaches(bounds, block, limit):
                 break
         bound = JITTER * uniform(&scan.random) + (lane_sum(bounds) if scan.counts == NULL else 0)
@@ -213,10 +219,10 @@ cdef int reach_children(Scan* scan, Forest* forest, int parent) except -1 nogil:
     return 0
 
 
-cdef void supply_root(Scan* scan, Forest* forest) noexcept nogil:
+cdef void start_outside(Scan* scan, Forest* forest) noexcept nogil:
     cdef Py_ssize_t block
     for block in range(forest.n_blocks):
-        set_supply(&scan.supplies[block], &cells_of(forest, 0)[block], splat(1), splat(ROOT_VARIANCE))
+        set_outside(&scan.outsides[block], &cells_of(forest, 0)[block], splat(1), splat(ROOT_VARIANCE))
 
 
 cdef double penalty_at(Scan* scan, Forest* forest, int node, Placement* placement) except? -1 nogil:
@@ -230,15 +236,15 @@ cdef double penalty_at(Scan* scan, Forest* forest, int node, Placement* placemen
     while parent > 0:
         scan.chosen.push_back(parent)
         parent = forest.links[parent].parent
-    supply_root(scan, forest)
+    start_outside(scan, forest)
     while not scan.chosen.empty():
         child = scan.chosen.back()
         scan.chosen.pop_back()
         for block in range(forest.n_blocks):
-            pass_supply(
-                &scan.supplies[child * forest.n_blocks + block],
+            pass_down(
+                &scan.outsides[child * forest.n_blocks + block],
                 &cells_of(forest, child)[block],
-                &scan.supplies[parent * forest.n_blocks + block],
+                &scan.outsides[parent * forest.n_blocks + block],
                 &cells_of(forest, parent)[block],
             )
         parent = child
@@ -251,7 +257,7 @@ cdef int find_placements(Scan* scan, Forest* forest, int node, double limit) exc
     scan.placed = node
     scan.limit = limit
     scan.n_best = 0
-    supply_root(scan, forest)
+    start_outside(scan, forest)
     scan.frontier.assign(1, pair[double, int](0, 0))
     while not scan.frontier.empty() and (scan.counts != NULL or -scan.frontier[0].first < scan.limit):
         parent = scan.frontier[0].second

@@ -10,7 +10,7 @@ from orchard.reconstruct.pools import PooledTree, cut_chains, pool_chains
 from orchard.reconstruct.refine import MANY_NODES, PASSES_PER_ROUND, ROUGH_TOLERANCE, Refiner
 
 DEEP = 40  # mean depth
-PIECES = 3000  # a tree is judged, and pooled, from about this many pieces of its chains
+PIECES = 3000  # a tree is scored, and pooled, from about this many pieces of its chains
 SPARE_POOLS = 700  # at most, in the last round, beyond the fewest that keep unlike neighbours apart
 FINE_ROUNDS = (0.3, 1.0)  # the last rounds' shares of the spare pools
 SEARCHES_PER_ROUND = 2
