@@ -3,5 +3,9 @@
 include "search.pxi"
 include "binomial.pxi"
 include "nearest.pxi"
+include "observation.pxi"
+include "histories.pxi"
+include "mixture.pxi"
+include "tree_posterior.pxi"
 
 globals()["Control"] = Control  # a cimported name is not otherwise seen from Python
