@@ -60,9 +60,9 @@ def score(seed: int) -> list[tuple[str, int, int]]:
         is_lost[:, None], truth.ccf[np.where(is_lost, truth.lost_in, 1) - 1], 0
     )
     low, high = (tables["mutation_samples"][end].to_numpy().reshape(carriers.shape) for end in ("ccf_low", "ccf_high"))
-    judged = placed[:, None] & ~np.isnan(low) & (carriers > 1e-6)
+    scored = placed[:, None] & ~np.isnan(low) & (carriers > 1e-6)
     covered = (low - 1e-4 <= carriers) & (carriers <= high + 1e-4)
-    results = [("own CCF within its interval, where present", covered[judged].sum(), judged.sum())]
+    results = [("own CCF within its interval, where present", covered[scored].sum(), scored.sum())]
 
     is_clonal = (truth.ccf > 0.999).all(axis=1)[truth.clone - 1]
     said_clonal = (tables["mutations"]["clonality"] == "clonal").to_numpy()

@@ -4,7 +4,7 @@ Each found clone is matched to the true clone that gave it most of its mutations
 is right if u's match is a proper ancestor of v's, so one between two parts of a single true clone is wrong. Relations
 with the root are left out, being always right. A true relation is recovered if a relation that matches it is well
 supported, so those of a true clone that no found clone matches are all missed; `true_matched` is the share that is left
-to recover. `mutation_pairs_*` need no matching: they judge each pair of mutations by its two clones.
+to recover. `mutation_pairs_*` need no matching: they score each pair of mutations by its two clones.
 """
 
 import logging
@@ -51,7 +51,7 @@ def shared_mutations(found: Trees, truth: Params) -> Ints:
     return np.array([np.bincount(own, minlength=len(truth.clusters) + 1) for own in nodes])
 
 
-def judge(found: Trees, truth: Params) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
+def compare_relations(found: Trees, truth: Params) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
     """A row per ordered pair of found clones, a row per edge, and the patient's counts."""
     assert found.support is not None and truth.structures is not None
     shared, true_parents = shared_mutations(found, truth), truth.structures[0]
@@ -129,7 +129,7 @@ def main(
         design = replace(draw_design(seed + number), alpha=alpha, extend_probability=extend_probability)
         patient = simulate_patient(design)
         found = infer_phylogeny(patient.reads, patient.params, RunOptions(num_cpu_cores=num_cpu_cores)).clones
-        relations, edges, counts = judge(found, patient.truth)
+        relations, edges, counts = compare_relations(found, patient.truth)
         all_relations.append(relations.assign(patient=number))
         all_edges.append(edges)
         rows.append({"samples": design.samples, "depth": design.depth, "clones": design.clones, **counts})

@@ -34,6 +34,9 @@ for line in sys.stdin:
 def workloads() -> dict[str, Callable[[], object]]:
     patient = orchard.simulate_patient(orchard.SimulationOptions(mutations=300, clones=30))
     reads, clones = patient.reads, orchard.fit_trees(patient.reads, patient.truth)
+    # Python drops an interrupt that lands in the clean-up after an import. Only the command line sends it again.
+    orchard.estimate_support(reads, clones, orchard.SupportOptions(replicates=1))
+    orchard.reconstruct_trees(reads, options=orchard.SearchOptions(num_instances=1, refine=1))
     return {
         "support": lambda: orchard.estimate_support(reads, clones, orchard.SupportOptions(replicates=20_000)),
         "search": lambda: orchard.reconstruct_trees(reads, options=orchard.SearchOptions(num_instances=1000)),

@@ -4,19 +4,29 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from orchard.cluster import GROUP_ABOVE, ClusterOptions, cluster_mutations, group_mutations
+import numpy as np
+
+from orchard.cluster import (
+    GROUP_ABOVE,
+    ClusterOptions,
+    find_clones,
+    fit_given_clones,
+    group_mutations,
+    with_fitted_omegas,
+)
+from orchard.cluster.selection import MAX_CLONES
 from orchard.model.errors import OptionError
 from orchard.model.matching import reads_for_params
 from orchard.model.params import Params
 from orchard.model.plain import settle_options
 from orchard.model.reads import Reads
-from orchard.model.trees import Trees
+from orchard.model.trees import Trees, members
 from orchard.reconstruct import SearchOptions, reconstruct_trees
 from orchard.support import SupportOptions, estimate_support
 
-# Clustering only starts from the mutation tree, and gains nothing from a longer search.
-STARTING_INSTANCES = 1
-STARTING_ROUNDS = 1
+# `orchard reconstruct` makes a longer search for the mutation tree.
+SHORT_SEARCH_INSTANCES = 1
+SHORT_SEARCH_ROUNDS = 1
 
 log = logging.getLogger(__name__)
 
@@ -58,6 +68,7 @@ class RunOptions:
 class Phylogeny:
     trees: Trees  # what the search found: over mutations, groups of them, or ready-made clusters
     clones: Trees
+    reads: Reads | None = None  # with the omegas that the search used
 
 
 def infer_phylogeny(
@@ -66,13 +77,13 @@ def infer_phylogeny(
     options: RunOptions | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Phylogeny:
-    """Search, cluster and measure support. Clusters in `params` are the clones, unless each is a single mutation.
+    """Find the clones and their support, and the mutation tree at the omegas that they imply.
 
-    `progress` follows the search, as for `reconstruct_trees`.
+    Clusters in `params` are the clones, unless each is a single mutation. `progress` follows the search for the
+    mutation tree, as for `reconstruct_trees`.
     """
     params, options = params or Params(reads.samples), options or RunOptions()
-    reads = reads_for_params(reads, params)
-    search = options.clustering().search()
+    reads, clustering = reads_for_params(reads, params), options.clustering()
     if any(len(cluster) > 1 for cluster in params.clusters):
         if options.num_clones not in (None, len(params.clusters)):
             raise OptionError(
@@ -80,12 +91,19 @@ def infer_phylogeny(
                 "leave out one or the other"
             )
         log.info("taking the %s given clusters as the clones", f"{len(params.clusters):,}")
-        trees = clones = reconstruct_trees(reads, params, search, progress)
+        if reads.copies is None or len(params.clusters) > MAX_CLONES:
+            trees = clones = reconstruct_trees(reads, params, clustering.search(), progress)
+        else:
+            trees = clones = fit_given_clones(reads, params, clustering)
+        fitted = with_fitted_omegas(reads, clones)
     else:
-        search = replace(search, num_instances=STARTING_INSTANCES, refine=STARTING_ROUNDS)
-        trees = reconstruct_trees(reads, grouped_if_large(reads, params, options.seed), search, progress)
-        clones = cluster_mutations(reads, trees, options.clustering())
-    return Phylogeny(trees, estimate_support(reads, clones, options.support()))
+        params = params.with_unnamed_as_garbage(reads)
+        clones = find_clones(reads, np.sort(members(reads, params.nodes(reads))[0]), params, clustering)
+        fitted = with_fitted_omegas(reads, clones)
+        params = replace(params, purity=clones.purity, purity_estimated=clones.purity_estimated)
+        search = replace(clustering.search(), num_instances=SHORT_SEARCH_INSTANCES, refine=SHORT_SEARCH_ROUNDS)
+        trees = reconstruct_trees(fitted, grouped_if_large(fitted, params, options.seed), search, progress)
+    return Phylogeny(trees, estimate_support(reads, clones, options.support()), fitted)
 
 
 def grouped_if_large(reads: Reads, params: Params, seed: int = 0, above: int = GROUP_ABOVE) -> Params:
@@ -94,8 +112,8 @@ def grouped_if_large(reads: Reads, params: Params, seed: int = 0, above: int = G
         return params
     grouped = group_mutations(reads, params, seed)
     note = (
-        f"There are more than {above:,} mutations, so the search ran on {len(grouped.clusters):,} groups of "
-        f"similar ones. All {n_mutations:,} were then assigned to clones one by one."
+        f"There are more than {above:,} mutations, so the mutation tree is over {len(grouped.clusters):,} groups of "
+        f"similar ones. All {n_mutations:,} were assigned to clones one by one."
     )
     log.info("%s", note)
     return replace(grouped, warnings=(*grouped.warnings, note))

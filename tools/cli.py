@@ -1,11 +1,13 @@
 """The entry point: picks the command, and turns expected failures into one line and an exit status."""
 
+import _thread
 import gc
 import io
 import logging
 import os
 import signal
 import sys
+import time
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -85,7 +87,21 @@ def execute(arguments: Sequence[str]) -> int:
     return 0
 
 
+def resend_interrupt(dropped: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a finaliser, as it can during any import. Send it again just after that."""
+
+    def resend() -> None:
+        time.sleep(0.01)
+        _thread.interrupt_main()
+
+    if isinstance(dropped.exc_value, KeyboardInterrupt):
+        _thread.start_new_thread(resend, ())
+    else:
+        sys.__unraisablehook__(dropped)
+
+
 def main() -> None:
+    sys.unraisablehook = resend_interrupt
     # Our own threads use the cores. A BLAS pool would only slow start-up and overrun a job's allocation.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the locale cannot spell must not end a job

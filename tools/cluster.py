@@ -8,12 +8,13 @@ from typing import Annotated
 
 import typer
 
-from orchard.cluster import ClusterOptions, cluster_mutations
+from orchard.cluster import ClusterOptions, cluster_mutations, with_fitted_omegas
 from orchard.cluster.options import Criterion, Linkage, Method
 from orchard.formats.archive import format_archive, read_archive
 from orchard.formats.outputs import check_outputs, is_stream, write_outputs
 from orchard.formats.params import format_params, read_inputs
 from orchard.formats.provenance import with_step
+from orchard.formats.ssm import format_ssm
 from orchard.formats.tsv import format_tsv
 from orchard.model.errors import InputError
 from orchard.model.matching import reads_for_trees
@@ -34,8 +35,7 @@ Replicates = Annotated[int, typer.Option("--replicates", help="Resamplings that 
 
 def format_clone_params(trees: Trees) -> str:
     """The clones as clusters, for `orchard reconstruct`."""
-    params = Params(trees.samples, trees.clusters, trees.garbage, purity=trees.purity, warnings=trees.warnings)
-    return format_params(replace(params, times=trees.times, sites=trees.sites))
+    return format_params(trees.as_params())
 
 
 def format_size_scores(trees: Trees) -> str:
@@ -108,6 +108,10 @@ def cluster(
         Path | None,
         typer.Option(readable=False, show_default="OUT.assignments.tsv", help="Each mutation's clone and flag."),
     ] = None,
+    out_ssm: Annotated[
+        Path | None,
+        typer.Option(readable=False, help="Also write the read counts with the omegas that the clones imply."),
+    ] = None,
 ) -> None:
     """Find the clones, and the tree over them with its support values."""
     started = time.perf_counter()
@@ -125,7 +129,7 @@ def cluster(
     )
     inputs = [ssm, params, trees]
     companions = companion_paths(output, (out_params, out_sizes, out_assignments), params)
-    check_outputs([output, *companions.values()], inputs)
+    check_outputs([output, *companions.values(), *filter(None, [out_ssm])], inputs)
     reads, given = read_inputs(ssm, params)
     start = read_archive(trees)
     try:
@@ -134,7 +138,8 @@ def cluster(
         raise InputError(f"does not match {ssm} and {params}: {error}", trees) from None
     clones = estimate_support(reads, cluster_mutations(reads, start, options), support)
     clones = with_step(clones, "cluster", asdict(options) | asdict(support), inputs, after=start)
-    write_outputs(cluster_outputs(clones, output, companions))
+    fitted = {out_ssm: format_ssm(with_fitted_omegas(reads, clones))} if out_ssm else {}
+    write_outputs({**cluster_outputs(clones, output, companions), **fitted})
     log_summary(clones, started)
 
 
@@ -151,6 +156,8 @@ def matched(trees: Trees, reads: Reads, params: Params) -> Trees:
         trees,
         garbage=tuple(dict.fromkeys((*trees.garbage, *params.garbage))),
         purity=trees.purity or params.purity,
+        purity_estimated=(trees if trees.purity else params).purity_estimated,
+        tumour_only=trees.tumour_only or params.tumour_only,
         warnings=tuple(dict.fromkeys((*trees.warnings, *params.warnings))),
         times=params.times or trees.times,
         sites=params.sites or trees.sites,

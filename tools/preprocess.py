@@ -54,7 +54,9 @@ Bams = Annotated[
         help="BAM or CRAM in which to count what a sample's calls lack. One per sample in order, or SAMPLE=FILE.",
     ),
 ]
-PatientSex = Annotated[Sex | None, Option(case_sensitive=False, help="Without it, mutations on X and Y are left out.")]
+PatientSex = Annotated[
+    Sex | None, Option(case_sensitive=False, help="Without it, the depth on X decides, or X and Y are left out.")
+]
 TumourColumns = Annotated[
     list[str] | None,
     Option(

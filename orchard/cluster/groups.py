@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from orchard.cluster.evidence import Evidence
+from orchard.cluster.supervariants import Supervariants
 from orchard.model.arrays import Floats, Ints
 from orchard.model.params import Clusters, Params
 from orchard.model.reads import Reads
@@ -24,14 +24,14 @@ def group_mutations(reads: Reads, params: Params, seed: int = 0) -> Params:
         rows = np.delete(np.arange(reads.n_mutations), reads.rows(params.garbage))
     if not len(rows):
         params.nodes(reads)  # raises the usual message
-    evidence = Evidence.pooled(reads.variant[rows], reads.total[rows], reads.omega[rows])
-    labels = group(evidence, N_GROUPS, np.random.default_rng(seed))
+    counts = Supervariants.pooled(reads.variant[rows], reads.total[rows], reads.omega[rows])
+    labels = group(counts, N_GROUPS, np.random.default_rng(seed))
     return replace(params, clusters=named(reads, rows, labels), structures=None, phi=None)
 
 
-def group(evidence: Evidence, n_groups: int, rng: np.random.Generator) -> Ints:
+def group(counts: Supervariants, n_groups: int, rng: np.random.Generator) -> Ints:
     """Each mutation's group, by k-means++ with the binomial deviance for a distance. Some labels may go unused."""
-    sample = evidence.take(rng.permutation(len(evidence))[:SAMPLED])
+    sample = counts.take(rng.permutation(len(counts))[:SAMPLED])
     seeds = [0]
     distance = np.full(len(sample), np.inf)
     while len(seeds) < min(n_groups, len(sample)):
@@ -42,11 +42,11 @@ def group(evidence: Evidence, n_groups: int, rng: np.random.Generator) -> Ints:
     vaf = sample.vaf[seeds]
     for _ in range(ROUNDS):
         vaf = sample.summed(nearest(sample, vaf), len(vaf)).vaf
-    return nearest(evidence, vaf)
+    return nearest(counts, vaf)
 
 
-def nearest(evidence: Evidence, vaf: Floats) -> Ints:
-    return np.concatenate([block.log_likelihoods(vaf).argmax(axis=0) for _, block in evidence.blocks(len(vaf))])
+def nearest(counts: Supervariants, vaf: Floats) -> Ints:
+    return np.concatenate([block.log_likelihoods(vaf).argmax(axis=0) for _, block in counts.blocks(len(vaf))])
 
 
 def named(reads: Reads, rows: Ints, labels: Ints) -> Clusters:

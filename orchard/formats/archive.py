@@ -79,6 +79,7 @@ def trees_from_members(members: Members) -> Trees:
         support=read_support(members),
         stored_probabilities=members.floats("prob.npy") if "prob.npy" in members else None,
         provenance=provenance,
+        tumour_only=members.json("tumour_only.json", False) is True,
         times=listed("times.json", as_label, []),
         sites=listed("sites.json", as_label, []),
         purity_estimated=listed("purity_estimated.json", as_flag, []),
@@ -197,6 +198,7 @@ def format_archive(trees: Trees) -> bytes:
         }
         if support.drawn is not None:
             members["replicate_struct"] = support.drawn
+    members |= {"tumour_only": True} if trees.tumour_only else {}
     members |= {name: labels for name, labels in (("times", trees.times), ("sites", trees.sites)) if labels}
     if observation := trees.observation:
         for field in fields(observation):

@@ -84,6 +84,7 @@ def params_from_json(document: object) -> Params:
         phi=phi,
         purity=items("purity", as_purity),
         warnings=items("warnings", as_name),
+        tumour_only=document.get(column_key("tumour_only")) is True,
         times=items("times", as_label),
         sites=items("sites", as_label),
         purity_estimated=items("purity_estimated", as_flag),
@@ -147,6 +148,7 @@ def format_params(params: Params) -> str:
         "purity": params.purity,
         "purity_estimated": [bool(estimated) for estimated in params.purity_estimated],
         "warnings": params.warnings,
+        "tumour_only": params.tumour_only,
         "times": params.times,
         "sites": params.sites,
     }

@@ -1,6 +1,7 @@
 """What is known about a cancer besides its read counts."""
 
-from dataclasses import dataclass
+import logging
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -12,6 +13,8 @@ from orchard.model.reads import Reads, check_distinct
 from orchard.model.topology import check_trees
 
 Clusters = tuple[tuple[str, ...], ...]
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,7 @@ class Params:
     purity_estimated: tuple[bool, ...] = ()  # empty, or one per sample: whether `purity` came from the reads
     times: tuple[str, ...] = ()  # empty, or one per sample: a number or a date as it was given, "" for unknown
     sites: tuple[str, ...] = ()  # empty, or one per sample: where in the body it was taken, "" for unknown
+    tumour_only: bool = False  # the calls are known to have been made without a normal sample
 
     def __post_init__(self) -> None:
         settle_values(self)
@@ -58,6 +62,16 @@ class Params:
                 "give one parent per node"
             )
         return nodes
+
+    def with_unnamed_as_garbage(self, reads: Reads) -> "Params":
+        """With the mutations that are in no cluster listed as garbage, and a warning if there are any."""
+        if not self.clusters or sum(map(len, self.clusters)) + len(self.garbage) >= reads.n_mutations:
+            return self
+        named = {*self.garbage, *chain.from_iterable(self.clusters)}
+        unnamed = [mutation for mutation in reads.ids if mutation not in named]
+        warning = f"{len(unnamed):,} mutations are in no cluster and were left out as garbage: {name_some(unnamed)}"
+        log.warning("%s", warning)
+        return replace(self, garbage=(*self.garbage, *unnamed), warnings=(*self.warnings, warning))
 
 
 def check_clusters(clusters: Clusters, garbage: tuple[str, ...]) -> None:

@@ -118,6 +118,12 @@ class Reads:
         states = None if self.states is None else self.states[rows]
         return Reads(pick(self.ids), self.samples, *counts, *labels, copies, states, pick(self.protein_changes))
 
+    def with_omega(self, omega: Floats) -> "Reads":
+        """Keeps what has been worked out from the ids and names."""
+        changed = replace(self, omega=omega)
+        vars(changed).update({name: value for name, value in vars(self).items() if name in ("row_of", "loci")})
+        return changed
+
     def at_mean_depth(self) -> "Reads":
         """Give every covered cell its sample's mean depth, keeping its VAF."""
         covered = self.total > 0

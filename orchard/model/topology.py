@@ -88,3 +88,10 @@ def frequencies(parents: Ints, shares: Floats) -> Floats:
     for node in preorder(parents)[:0:-1].tolist():
         phi[parents[node - 1]] += phi[node]
     return phi
+
+
+def without_node(parents: Ints, node: int) -> Ints:
+    """The parent vector in which the node's children have gone to its parent, and the later nodes have moved up."""
+    rest = np.delete(np.where(parents == node, parents[node - 1], parents), node - 1)
+    result: Ints = rest - (rest > node)
+    return result

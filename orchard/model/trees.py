@@ -11,7 +11,7 @@ from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError
 from orchard.model.fingerprint import Fingerprint
 from orchard.model.observation import ObservationModel
-from orchard.model.params import Clusters, check_clusters, check_per_sample, check_purity
+from orchard.model.params import Clusters, Params, check_clusters, check_per_sample, check_purity
 from orchard.model.plain import plain, settle_arrays, settle_values
 from orchard.model.reads import Reads, check_distinct
 from orchard.model.topology import check_trees, own_shares
@@ -54,6 +54,10 @@ class Histories:
     multiplicity: Ints  # mutant copies in a cell of the clone in which it arose
     lost_in: Ints  # the node that lost every copy; 0 if none did
     omega: Floats  # mutations x samples: the expected VAF over its clone's frequency. Many copies take it above 1
+
+    def as_probabilities(self, rows: Ints | slice = slice(None)) -> Floats:
+        """The omegas as an .ssm holds them."""
+        return np.minimum(self.omega[rows], 1).round(6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +114,7 @@ class Trees:
     times: tuple[str, ...] = ()  # as in `Params`
     sites: tuple[str, ...] = ()
     fingerprint: Fingerprint | None = None  # of the reads that the trees came from; other programs record none
+    tumour_only: bool = False  # as in `Params`
 
     def __post_init__(self) -> None:
         settle_values(self)
@@ -170,6 +175,11 @@ class Trees:
             raise InputError(f"a mutation is assigned to a node outside 1 to {n_nodes}")
         if self.histories is not None and ((self.histories.lost_in < 0) | (self.histories.lost_in > n_nodes)).any():
             raise InputError(f"a mutation is lost in a node outside 1 to {n_nodes}")
+
+    def as_params(self) -> Params:
+        """The nodes as clusters, with all that is known of the samples."""
+        known = self.purity, self.warnings, self.purity_estimated, self.times, self.sites, self.tumour_only
+        return Params(self.samples, self.clusters, self.garbage, None, None, *known)
 
     def __len__(self) -> int:
         return len(self.parents)

@@ -1,7 +1,7 @@
 """The steps from one patient's files to its read counts, in order."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,8 +33,9 @@ from orchard.preprocess.selection.rules import (
     select_by_depth,
     select_sites,
     warn_of_losses,
-    warn_of_strangers,
+    warn_of_unrelated_samples,
 )
+from orchard.preprocess.selection.sex import infer_sex
 from orchard.preprocess.vcf.calls import add_vcf_calls
 from orchard.preprocess.vcf.file import Vcf
 
@@ -73,11 +74,12 @@ def preprocess_variants(
 
     only_file = str(person.sources[0].file.path) if len(person.sources) == 1 else None
     candidates = gather_candidates(read_calls(person, genome, options), only_file)
+    profiles = replace(profiles, sex=profiles.sex or infer_sex(candidates))
     select_sites(candidates, profiles.sex, person.regions, options)
     unassayed = mark_unassayed(candidates, person.samples)
     count_gaps(candidates, person.samples, options)
     select_by_depth(candidates, unassayed, options)
-    warn_of_strangers(candidates)
+    warn_of_unrelated_samples(candidates)
     warn_of_losses(candidates)
     purity = known_purity(candidates, profiles)
     copies = copy_numbers(candidates, profiles, purity)
@@ -105,6 +107,7 @@ def preprocess_variants(
         warnings=tuple(warnings),
         times=times,
         sites=sites,
+        tumour_only=all(isinstance(source.file, Vcf) and not source.normals for source in person.sources),
     )
     return Preprocessed(reads, params, tuple(candidates.exclusions))
 

@@ -1,13 +1,12 @@
 """The exact fit of given trees."""
 
-import logging
 from collections.abc import Sequence
 
 import numpy as np
 
 from orchard.core import engine
 from orchard.model.arrays import Ints
-from orchard.model.errors import InputError, name_some
+from orchard.model.errors import InputError
 from orchard.model.fingerprint import Fingerprint
 from orchard.model.likelihood import log_choose
 from orchard.model.matching import reads_for_params
@@ -19,8 +18,6 @@ from orchard.reconstruct.nodes import NodeReads
 from orchard.reconstruct.options import SearchOptions
 from orchard.reconstruct.threads import map_on_threads
 
-log = logging.getLogger(__name__)
-
 
 class Problem:
     """Read counts and params, checked against each other and gathered into nodes."""
@@ -29,20 +26,13 @@ class Problem:
         reads = reads_for_params(reads, params)
         self.fingerprint = Fingerprint.of(reads)
         reads = reads.at_mean_depth() if rescale_depth else reads
-        self.params = params
         self.clusters: Clusters = params.nodes(reads)
         rows, nodes = members(reads, self.clusters)
         self.n_mutations = len(rows)
         variant, total = reads.variant[rows], reads.total[rows]
         self.nodes = NodeReads.gather(nodes, variant, total, reads.omega[rows])
         self.constant = float(log_choose(total, variant).sum())
-        self.garbage, self.warnings = params.garbage, params.warnings
-        if len(rows) + len(params.garbage) < reads.n_mutations:
-            named = {*params.garbage, *(mutation for cluster in self.clusters for mutation in cluster)}
-            unnamed = [mutation for mutation in reads.ids if mutation not in named]
-            warning = f"{len(unnamed):,} mutations are in no cluster and were left out as garbage: {name_some(unnamed)}"
-            log.warning("%s", warning)
-            self.garbage, self.warnings = (*self.garbage, *unnamed), (*self.warnings, warning)
+        self.params = params.with_unnamed_as_garbage(reads)
 
     def fit(self, parents: Ints, control: engine.Control, cores: int = 1) -> Tree:
         phi = self.nodes.fit(np.ascontiguousarray(parents, dtype=np.int64), control, cores=cores)
@@ -53,13 +43,14 @@ class Problem:
             self.params.samples,
             self.clusters,
             *rank(trees, [1] * len(trees)),
-            garbage=self.garbage,
+            garbage=self.params.garbage,
             seed=seed,
             purity=self.params.purity,
-            warnings=self.warnings,
+            warnings=self.params.warnings,
             fingerprint=self.fingerprint,
             times=self.params.times,
             sites=self.params.sites,
+            tumour_only=self.params.tumour_only,
             purity_estimated=self.params.purity_estimated,
         )
 

@@ -69,7 +69,7 @@ def simulate_solid_tumour(options: SimulationOptions) -> Patient:
     groups = [tuple(ids[row] for row in np.flatnonzero(solid.clone == node)) for node in range(len(solid.parents) + 1)]
     phi = np.vstack([np.ones(options.samples), solid.ccf * tumour.purity])
     truth = Params(samples, tuple(groups[1:]), groups[0], solid.parents[None], phi, purity)
-    params = Params(samples, purity=() if options.hide_purity else purity)
+    params = Params(samples, purity=() if options.hide_purity else purity, tumour_only=options.germline > 0)
     garbage_kinds = tuple(faults.kinds[row] for row in rows[rows >= options.mutations] - options.mutations)
     founder = tumour.inheritance.haplotype_copies[:, :, 0]
     genome = Genome(founder.max(axis=0), founder.min(axis=0))

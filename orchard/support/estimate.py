@@ -6,24 +6,27 @@ from dataclasses import replace
 import numpy as np
 
 from orchard.core import engine
-from orchard.model.arrays import Floats, Ints
+from orchard.mixture.clone_tree import FORBIDDEN, SECOND_FOUNDER_COST
+from orchard.mixture.given import find_trunk, fit_clusters
+from orchard.mixture.on_tree import TreeProblem
+from orchard.mixture.start import given_purity
+from orchard.model.arrays import Ints
 from orchard.model.matching import reads_for_trees
 from orchard.model.reads import Reads
 from orchard.model.topology import ancestry
-from orchard.model.trees import WELL_SUPPORTED, Support, Trees
-from orchard.reconstruct.nodes import cancer_share
+from orchard.model.trees import WELL_SUPPORTED, Support, Trees, members
 from orchard.reconstruct.threads import map_on_threads
 from orchard.support.consensus import consensus_tree
-from orchard.support.noise import clone_frequencies
 from orchard.support.options import SupportOptions
-from orchard.support.replicate import draw_tree
+from orchard.support.replicate import CHAIN, Doubts, blocks_of, draw_trees
 
 MAX_CLONES = 1_000  # the table of ancestor support is quadratic
 MOST_WEAK_EDGES = 1 / 3
 LEAST_READS = 200  # of a mutation, over all samples
 UNRESOLVED = "There are too few samples or reads to tell trees apart"
 AMBIGUOUS = "Although there are many samples, they do not tell trees apart"
-MANY_SAMPLES, GOOD_DEPTH = 20, 100
+MANY_SAMPLES, MANY_READS = 6, 400  # with both, and that many reads of a mutation over all samples, neither is to blame
+MAX_DOUBTED = 500
 TOO_LARGE = f"Support was not measured, since the tree has more than {MAX_CLONES:,} clones."
 
 log = logging.getLogger(__name__)
@@ -39,19 +42,49 @@ def estimate_support(reads: Reads, trees: Trees, options: SupportOptions | None 
         return trees
     if trees.n_nodes > MAX_CLONES:
         return warned(trees, TOO_LARGE)
-    centre, variance = clone_frequencies(reads, trees.clusters)
-    share = cancer_share(trees.purity, centre, variance)
-    share = np.where(share > 1e-9, share, 1)  # a sample without cancer
-    centre, variance = centre / share, variance / share**2
-
-    def draw(number: int, control: engine.Control) -> Ints:
-        return draw_tree(centre, variance, chosen, number, control)
-
-    support = tally(trees.best.parents, map_on_threads(draw, range(chosen.replicates), chosen.num_cpu_cores))
+    support = measure(reads, trees, chosen)
     trees = replace(trees, support=support)
     doubt = describe_doubt(reads, support)
-    plenty = reads.n_samples >= MANY_SAMPLES and reads.total.mean() >= GOOD_DEPTH
-    return warned(trees, f"{AMBIGUOUS if plenty else UNRESOLVED}: {doubt}") if doubt else trees
+    return warned(trees, doubt) if doubt else trees
+
+
+def measure(reads: Reads, trees: Trees, options: SupportOptions) -> Support:
+    rng, best = np.random.default_rng(options.seed), trees.best
+    given = given_purity(trees.purity, trees.purity_estimated, reads.n_samples)
+    rows, nodes = members(reads, trees.clusters)
+    labels = np.full(reads.n_mutations, -1)
+    labels[rows] = nodes - 1
+    founders, observation = np.flatnonzero(best.parents == 0), trees.observation
+    if observation is None:
+        fitted, clone_of = fit_clusters(reads, labels, find_trunk(reads, labels), given, rng)
+    else:
+        trunk = int(founders[0]) if len(founders) == 1 else None
+        fractions = np.minimum(best.phi[1:] / np.maximum(observation.purity, 1e-9), 1)
+        fitted, clone_of = fit_clusters(reads, labels, trunk, given, rng, observation, fractions)
+    node_of = np.zeros(fitted.n_clones, np.int64)
+    node_of[clone_of] = np.arange(trees.n_nodes) + 1
+
+    # The paper's trees may have any number of founders at no cost.
+    cost = FORBIDDEN if options.force_monoprimary else 0 if observation is None else SECOND_FOUNDER_COST
+    problem = TreeProblem.of_mixture(fitted, given, cost)
+    nodes = np.r_[node_of[0] if fitted.trunk_has_mutations else 0, node_of[problem.clones]]
+    drawn = np.zeros((options.replicates, trees.n_nodes), np.int64)
+    if len(problem.clones):
+        posterior = problem.posterior.with_learned_sparsity(rng)[0]
+
+        def draw(first: int, control: engine.Control) -> list[Ints]:
+            count = min(CHAIN, options.replicates - first)
+            return draw_trees(posterior, count, np.random.default_rng([options.seed, first]), control)
+
+        chains = map_on_threads(draw, range(0, options.replicates, CHAIN), options.num_cpu_cores)
+        drawn[:, nodes[1:] - 1] = nodes[np.concatenate(chains)]
+    stands_for = np.tile(np.arange(trees.n_nodes + 1), (options.replicates, 1))
+    if (
+        trees.size_scores is not None and 1 < trees.n_nodes <= MAX_DOUBTED
+    ):  # clusters that were given are taken on trust
+        doubts = Doubts.of_mixture(fitted, blocks_of(fitted.evidence.chromosome, rng), node_of)
+        stands_for = np.array([doubts.draw(trees.n_nodes, rng) for _ in range(options.replicates)])
+    return tally(best.parents, drawn, stands_for)
 
 
 def describe_doubt(reads: Reads, support: Support) -> str:
@@ -60,22 +93,32 @@ def describe_doubt(reads: Reads, support: Support) -> str:
     data = f"with {reads.n_samples} sample{'s' * (reads.n_samples > 1)} at a mean depth of {depth:,.0f}"
     weak = support.edges < WELL_SUPPORTED
     if weak.mean() > MOST_WEAK_EDGES:
-        return (
-            f"{data}, support is below {WELL_SUPPORTED} for {weak.sum()} of the {len(weak)} edges. "
-            "The tree shown is one of several that fit; base conclusions on the consensus tree."
-        )
+        edges = f"support is below {WELL_SUPPORTED} for {weak.sum()} of the {len(weak)} edges"
+        advice = "The tree shown is one of several that fit; base conclusions on the consensus tree."
+        if reads.n_samples < MANY_SAMPLES or reads.n_samples * depth < MANY_READS:
+            return f"{UNRESOLVED}: {data}, {edges}. {advice}"
+        return f"{AMBIGUOUS}: {edges}, as happens when clones are small, rare in every sample, or much alike. {advice}"
     if reads.n_samples == 1 or reads.n_samples * depth < LEAST_READS:
         return (
-            f"{data}, clones of similar frequency pass for one. "
+            f"{UNRESOLVED}: {data}, clones of similar frequency pass for one. "
             "The true tree may have more clones and branches than the one shown, however high its support."
         )
     return ""
 
 
-def tally(best: Ints, drawn: list[Ints]) -> Support:
-    edges: Floats = sum((parents == best for parents in drawn), np.zeros(len(best))) / len(drawn)
-    ancestors: Floats = sum(map(ancestry, drawn), np.zeros((len(best) + 1,) * 2)) / len(drawn)
-    return Support(edges, ancestors, consensus_tree(ancestors), len(drawn), np.array(drawn))
+def tally(best: Ints, drawn: Ints, stands_for: Ints) -> Support:
+    """`stands_for` gives, for each replicate and node, the node that it is merged into there, or itself."""
+    edges, ancestors = np.zeros(len(best)), np.zeros((len(best) + 1,) * 2)
+    outcomes, counts = np.unique(np.hstack([drawn, stands_for]), axis=0, return_counts=True)
+    nodes = np.arange(1, len(best) + 1)
+    for outcome, count in zip(outcomes, counts.tolist(), strict=True):
+        own = outcome[len(best) :]
+        above = ancestry(outcome[: len(best)])[own][:, own]
+        ancestors += count * above
+        # An edge holds if its clone is still there, below its parent, with no third clone between them.
+        edges += count * ((own[1:] == nodes) & above[best, nodes] & ~(above[best] & above.T[1:]).any(axis=1))
+    ancestors /= len(drawn)
+    return Support(edges / len(drawn), ancestors, consensus_tree(ancestors), len(drawn), drawn)
 
 
 def warned(trees: Trees, warning: str) -> Trees:

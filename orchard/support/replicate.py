@@ -1,59 +1,72 @@
-"""One replicate: new frequencies, and one of the trees that fit them."""
+"""Replicates: the genome is resampled, and with it the clones' fractions, their existence and their tree."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from orchard.core import engine
-from orchard.core.rules import Rules
+from orchard.mixture.clone_tree import TreePosterior
+from orchard.mixture.moves import Removals
+from orchard.mixture.posterior import Posterior
 from orchard.model.arrays import Floats, Ints
-from orchard.reconstruct.instance import ENUMERATED_CHILDREN, REFINEMENT_WIDTH
-from orchard.support.options import SupportOptions
 
-PLACEMENTS = 16  # drawn among for each clone; where more fit equally well, the core picks these at random
-REPAIR_PASSES = 2
-LEAST_GAIN = 2.0  # in log likelihood; chasing smaller gains would settle near-ties, and so overstate support
+N_BLOCKS = 24  # into which mutations without loci are dealt
+LEAST_CHROMOSOMES = 8
+CHAIN = 10  # replicates that continue one walk over the trees
+REDRAWN_VARIANCE = 0.5  # of a fraction's own: it stands for the errors that the model does not know
+WARMING = np.array([4.0, 2.0])
+BETWEEN_REPLICATES = np.array([1.5, 1.0])
 
 
-def draw_tree(centre: Floats, variance: Floats, options: SupportOptions, number: int, control: engine.Control) -> Ints:
-    """A parent vector that depends on the data, the seed and the replicate's number alone.
+def blocks_of(chromosome: Ints, rng: np.random.Generator) -> Ints:
+    """Errors of copy number are shared along a chromosome, so whole ones are resampled where there are enough."""
+    names, blocks = np.unique(chromosome, return_inverse=True)
+    if len(names) < LEAST_CHROMOSOMES:
+        return rng.permutation(len(chromosome)) % N_BLOCKS
+    return blocks % (4 * N_BLOCKS)
 
-    Taking the best tree would settle every tie alike in all replicates, and so pass a guess off as certain. Each clone
-    is placed at random, by likelihood, and the tree is repaired only if later clones show it to be clearly wrong.
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """What removing each clone would gain. Merged with its neighbour, it has no order relative to that one."""
+
+    gone: Ints  # by way of removal: the node
+    kept: Ints  # and the one that takes its mutations
+    savings: Floats
+    changes: Floats  # blocks x ways of removal: in log likelihood
+
+    @classmethod
+    def of_mixture(cls, fitted: Posterior, blocks: Ints, node_of: Ints) -> "Doubts":
+        """`node_of` gives the tree's node for each clone of the mixture."""
+        free = fitted.evidence, replace(fitted.mixture, outliers=0.0)
+        removals = Removals(Posterior(*free))
+        changes = np.zeros((blocks.max() + 1, len(removals.gains)))
+        np.add.at(changes, blocks, removals.changes)
+        return cls(node_of[removals.gone], node_of[removals.kept], removals.savings, changes)
+
+    def draw(self, n_nodes: int, rng: np.random.Generator) -> Ints:
+        """For each node, root first, the one that stands for it."""
+        gains = rng.exponential(size=len(self.changes)) @ self.changes + self.savings
+        stands_for = np.arange(n_nodes + 1)
+        for way in np.argsort(-gains)[: np.count_nonzero(gains > 0)].tolist():
+            gone, kept = self.gone[way], stands_for[self.kept[way]]
+            if stands_for[gone] == gone and kept and gone:
+                stands_for[stands_for == gone] = kept
+        return stands_for
+
+
+def draw_trees(trees: TreePosterior, count: int, rng: np.random.Generator, control: engine.Control) -> list[Ints]:
+    """Parent vectors from one walk. Each is drawn from the posterior for fractions that were drawn anew.
+
+    Taking the best tree would settle every tie alike in all replicates, and so pass a guess off as certain.
     """
-    random = np.random.default_rng([options.seed, number])
-    drawn = centre + np.sqrt(variance) * random.standard_normal(centre.shape)
-    order = np.argsort(-drawn.sum(axis=1), kind="stable") + 1
-    seed = int(random.integers(2**63))
-    rules: Rules = {
-        "width": PLACEMENTS,
-        "max_adopted": len(order),
-        "max_enumerated": ENUMERATED_CHILDREN,
-        "monoprimary": options.force_monoprimary,
-        "sparsity": 0,
-    }
-    parents: Ints = engine.search(
-        drawn,
-        variance,
-        order,
-        rules,
-        beta_counts=None,
-        beam_width=1,
-        expansion=1,
-        stochastic=True,
-        drop_impossible=False,
-        seed=seed,
-        control=control,
-    ).ravel()
-    rules["width"] = REFINEMENT_WIDTH
-    for _ in range(REPAIR_PASSES):
-        if control.stopped:
-            break
-        repaired = engine.improve(drawn, variance, parents, order, rules, seed=seed, control=control)
-        if misfit(parents, drawn, variance) - misfit(repaired, drawn, variance) < LEAST_GAIN:
-            break
-        parents = repaired
-    return parents
-
-
-def misfit(parents: Ints, frequencies: Floats, variance: Floats) -> float:
-    """Minus the log likelihood of the tree's best fit, up to a constant."""
-    return float(((engine.project(parents, frequencies, variance)[1:] - frequencies) ** 2 / variance).sum() / 2)
+    parents = trees.walk(trees.grow(rng, control), WARMING, rng, control)[0][-1]
+    drawn = []
+    for _ in range(count):
+        fractions = trees.fractions + np.sqrt(REDRAWN_VARIANCE * trees.variances) * rng.standard_normal(
+            trees.fractions.shape
+        )
+        noisy = replace(trees, fractions=fractions, variances=(1 + REDRAWN_VARIANCE) * trees.variances)
+        parents = noisy.walk(parents, BETWEEN_REPLICATES, rng, control)[0][-1]
+        drawn.append(parents)
+    return drawn

@@ -8,15 +8,14 @@ import pytest
 from scipy.stats import binom
 
 from benchmarks.cases import ceiling_ari, find_cases
-from orchard.cluster import ClusterOptions, cluster_mutations, group_mutations, likelihood
-from orchard.cluster.noise import Counts
+from orchard.cluster import ClusterOptions, cluster_mutations, group_mutations
 from orchard.evaluate import EvaluationOptions, evaluate_trees, truth_trees
 from orchard.formats.params import read_params
+from orchard.mixture import start
 from orchard.model.errors import OptionError
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.model.topology import preorder
-from orchard.model.trees import members
 from orchard.reconstruct import SearchOptions, fit_trees, reconstruct_trees
 from orchard.simulate import SimulationOptions, simulate_patient
 
@@ -59,7 +58,7 @@ def make_reads(frequencies, depth=200):
 )
 def test_accuracy_is_near_the_ceiling(settings):
     found, ceilings = [], []
-    for seed in range(3):
+    for seed in range(12 if settings.get("samples") == 1 else 3):  # one sample often leaves it a toss-up
         patient = simulate(seed=seed, **settings)
         found.append(compare(patient, find_clones(patient.reads, patient.params)).ari)
         ceilings.append(ceiling_ari(patient.reads, truth_trees(patient.reads, patient.truth)))
@@ -83,11 +82,7 @@ def test_a_bias_shared_by_all_samples_does_not_split_clones():
 @pytest.mark.parametrize("overdispersion", [0, 0.01])
 def test_overdispersion_is_recovered(overdispersion):
     patient = simulate(overdispersion=overdispersion, copy_number=0.4)
-    reads = patient.reads
-    rows, nodes = members(reads, find_clones(reads).clusters)
-    found = (
-        Counts.of_reads(reads.variant[rows], reads.total[rows], reads.omega[rows], nodes).estimate(nodes).overdispersion
-    )
+    found = find_clones(patient.reads).observation.overdispersion
     assert found == pytest.approx(overdispersion, abs=0.0015)
 
 
@@ -197,7 +192,7 @@ def test_ready_made_clusters_are_split():
 
 
 def test_a_sample_of_grouped_mutations_finds_even_a_rare_clone(monkeypatch):
-    monkeypatch.setattr(likelihood, "SAMPLED", 200)
+    monkeypatch.setattr(start, "SAMPLED", 200)
     reads = make_reads([[1, 1, 1, 1]] * 3000 + [[0.6, 0.1, 0.5, 0]] * 2000 + [[0.3, 0.8, 0, 0.9]] * 6)
     groups = group_mutations(reads, Params(reads.samples, garbage=("m0",)))
     assert 50 < len(groups.clusters) <= 200

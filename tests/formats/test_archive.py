@@ -71,6 +71,19 @@ def test_a_stored_archive_of_format_1_opens_whole():
     assert trees.support.replicates > 0
 
 
+def test_a_stored_archive_of_format_2_opens_whole():
+    trees = read_archive(Path(__file__).with_name("format-2.npz"))
+    assert trees.provenance["format_version"] == 2
+    assert twins.meets_sum_constraint(trees.best.parents, trees.best.phi)
+    assert trees.histories.omega.shape == (len(trees.assignments.ids), 3) == (60, 3)
+    assert trees.histories.multiplicity.max() > 1
+    assert trees.intervals.low.shape == (trees.n_nodes, 3)
+    assert trees.observation.purity == pytest.approx(trees.purity, abs=1e-6)
+    assert trees.purity_estimated == (True, True, True)
+    assert trees.fingerprint is not None
+    assert trees.support.replicates == 20
+
+
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_omicsdata_and_numpy_open_ours(trees, path):
     archive = Archive(str(path))

@@ -98,7 +98,7 @@ def test_lines_are_the_same_in_small_chunks(tmp_path, monkeypatch, way):
     path, data = tmp_path / "a.dat", SAVED[way]
     path.write_bytes(data if isinstance(data, bytes) else data.encode())
     whole, read_chunks = read_text(path).split("\n"), text.read_chunks
-    monkeypatch.setattr(text, "read_chunks", lambda path: read_chunks(path, 7))
+    monkeypatch.setattr(text, "read_chunks", lambda path, *_: read_chunks(path, 7))
     assert list(read_lines(path)) == whole
 
 

@@ -78,3 +78,12 @@ def test_times_that_cannot_be_read(calls, time, message):
         run(calls, sample_table=path)
     result = run(samplesheet=path)
     assert (result.params.times, warned(result, message)) == ((), True)
+
+
+@pytest.mark.parametrize(("depth", "n_on_x", "normal"), [(100, 8, 2), (50, 8, 1), (70, 8, None), (50, 3, None)])
+def test_the_sex_is_inferred_from_the_depth_on_x_only_where_that_is_clear(tmp_path, depth, n_on_x, normal):
+    records = [call(f"1:{place}", f"{60 + place},20") for place in range(1, 41)]
+    records += [call(f"X:{50_000_000 + place}", f"{depth - 20},20") for place in range(n_on_x)]
+    result = run(vcf(tmp_path / "a.vcf", *records))
+    assert result.reads.copies.normal[40:].tolist() == ([normal] * n_on_x if normal else [])
+    assert warned(result, "No sex was given") == bool(normal)

@@ -8,6 +8,7 @@ import pytest
 
 from orchard.model import workers
 from orchard.reconstruct.threads import map_on_threads
+from orchard_tools.cli import resend_interrupt
 
 
 @pytest.fixture(autouse=True)
@@ -70,3 +71,15 @@ def test_ctrl_c_at_random_moments_never_hangs():
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("20 stopped") == 3
+
+
+def test_the_command_line_resends_an_interrupt_that_a_finaliser_dropped(monkeypatch):
+    class Interrupted:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(sys, "unraisablehook", resend_interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        Interrupted()
+        for _ in range(3000):
+            time.sleep(0.01)

@@ -142,12 +142,12 @@ def test_a_node_per_mutation_is_not_a_clustering(orchard, inputs, no_report):
     assert read_archive("out/clones.npz").n_nodes < 10
 
 
-def test_many_mutations_are_grouped_and_the_report_says_so(orchard, tmp_path):
+def test_many_mutations_are_grouped_for_the_mutation_tree_alone(orchard, tmp_path):
     size = pipeline.GROUP_ABOVE + 1
     orchard("simulate", "--out-prefix", tmp_path / "p", "--mutations", size, "--clones", 3, "--samples", 4)
     outcome = orchard("run", tmp_path / "p.ssm", "--outdir", tmp_path / "out")
     assert "groups of similar ones" in outcome.err
-    assert "groups of similar ones" in (tmp_path / "out/report.html").read_text()
+    assert "groups of similar ones" in read_archive(tmp_path / "out/trees.npz").warnings[-1]
     assert read_archive(tmp_path / "out/trees.npz").n_nodes < size / 2
     assert len(read_archive(tmp_path / "out/clones.npz").assignments.ids) == size
 

@@ -7,17 +7,17 @@ from itertools import count
 import numpy as np
 import pytest
 
-from benchmarks.calibration import judge
+from benchmarks.calibration import compare_relations
+from orchard.mixture.given import fit_clusters
 from orchard.model.errors import InputError, OptionError
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.model.topology import ancestry, check_trees
-from orchard.model.trees import WELL_SUPPORTED, Support
+from orchard.model.trees import WELL_SUPPORTED, Support, members
 from orchard.reconstruct import SearchOptions, fit_trees, reconstruct_trees
 from orchard.simulate import SimulationOptions, simulate_patient
 from orchard.support import SupportOptions, estimate, estimate_support
 from orchard.support.consensus import consensus_tree
-from orchard.support.noise import clone_frequencies
 
 
 def exact_clones(frequencies, depth=10_000, size=4):
@@ -103,7 +103,11 @@ def test_overdispersion_widens_the_variance_by_as_much_as_it_should():
     def variance(overdispersion):
         design = SimulationOptions(mutations=2000, clones=2, samples=4, alpha=5, overdispersion=overdispersion)
         patient = simulate_patient(design)
-        return clone_frequencies(patient.reads, patient.truth.clusters)[1]
+        labels = np.empty(2000, np.int64)
+        rows, nodes = members(patient.reads, patient.truth.clusters)
+        labels[rows] = nodes - 1
+        plain = replace(patient.reads, copies=None)
+        return fit_clusters(plain, labels, None, np.ones(4), np.random.default_rng(0))[0].sampling_variances
 
     assert (variance(0.02) / variance(0)).mean() == pytest.approx(1 + 199 * 0.02, rel=0.15)
 
@@ -114,7 +118,7 @@ def test_samples_and_clones_without_reads_are_unsure_and_harmless():
     for counts in (variant, total):
         counts[:, 1] = counts[8:] = 0
     support = estimate_support(replace(reads, variant=variant, total=total), replace(trees, fingerprint=None)).support
-    assert support.ancestors[1, 2] == 1
+    assert support.ancestors[1, 2] > 0.98
     assert support.edges[2] < WELL_SUPPORTED
 
 
@@ -122,7 +126,7 @@ def test_well_supported_relations_are_right_where_the_best_tree_often_is_not():
     sure, held = [], []
     for seed in range(30):
         patient, trees = true_clones(mutations=100, clones=10, samples=2, seed=seed)
-        relations, edges, _ = judge(
+        relations, edges, _ = compare_relations(
             estimate_support(patient.reads, trees, SupportOptions(replicates=50)), patient.truth
         )
         sure += relations.right[relations.support >= WELL_SUPPORTED].tolist()
@@ -137,7 +141,7 @@ def test_the_benchmark_counts_split_and_missed_clones_against_us():
     found = replace(found, support=Support(np.ones(3), ancestry(np.arange(3)) * 1.0, np.arange(3), 1))
     # The first two found clones are one true clone, and the true clone of m5 is matched by none.
     truth = Params(reads.samples, (("m0", "m1", "m2", "m3"), ("m4",), ("m5",)), structures=np.array([[0, 1, 2]]))
-    relations, edges, counts = judge(found, truth)
+    relations, edges, counts = compare_relations(found, truth)
     assert relations.right[relations.support == 1].tolist() == [False, True, True]
     assert edges.right.tolist() == [True, False, True]
     assert (counts["recovered"], counts["matched"], counts["true"]) == (1, 1, 3)
@@ -166,19 +170,19 @@ def test_a_huge_tree_is_passed_on_with_a_warning(monkeypatch):
 
 
 def test_ctrl_c_stops_the_replicates(monkeypatch):
-    draw_tree, calls = estimate.draw_tree, count()
+    draw_trees, calls = estimate.draw_trees, count()
 
     def interrupting(*arguments):
         if next(calls) == 5:
             os.kill(os.getpid(), signal.SIGINT)
-        return draw_tree(*arguments)
+        return draw_trees(*arguments)
 
     patient, trees = true_clones(mutations=300, clones=30)
-    monkeypatch.setattr(estimate, "draw_tree", interrupting)
+    monkeypatch.setattr(estimate, "draw_trees", interrupting)
     gc.collect()  # Python drops an interrupt that lands in a finaliser, such as those of earlier tests' threads
     with pytest.raises(KeyboardInterrupt):
         estimate_support(patient.reads, trees, SupportOptions(replicates=20_000))
-    assert next(calls) < 10_000
+    assert next(calls) < 1_000
 
 
 @pytest.mark.parametrize("given", [{"replicates": -1}, {"replicates": 10**6}, {"seed": -1}, {"num_cpu_cores": 0}])

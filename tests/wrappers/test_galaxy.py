@@ -15,7 +15,7 @@ from orchard_tools.preprocess import SUFFIXES
 from tests.wrappers.command_line import WRAPPED, command
 from tests.wrappers.galaxy_tools import GALAXY, Field, command_template, form, tool
 
-NOT_OFFERED = {"--debug"}
+NOT_OFFERED = {"--debug", "--out-ssm"}
 # The command sets these itself, or builds them from several fields.
 WITHOUT_OWN_FIELD = {
     "preprocess": {"--samplesheet", "--purity", "--segments", "--reference", "--num-cpu-cores", "--out-prefix"},

@@ -57,9 +57,9 @@ class Patient:
         ]
         aliases = [name for name in dict.fromkeys(columns) if not PLACEHOLDER_NAME.fullmatch(name)]
         siblings = [other.name for other in self.samples if other is not sample]
-        strangers = {*self.others, *self.other_samples} - {"", sample.name}
+        foreign_names = {*self.others, *self.other_samples} - {"", sample.name}
         trusts_file = path in sample.own_files or not aliases
-        return Owner(sample.name, siblings, aliases, self.name, strangers, trusts_file, self.warnings)
+        return Owner(sample.name, siblings, aliases, self.name, foreign_names, trusts_file, self.warnings)
 
 
 def open_calls(path: AnyPath) -> Vcf | CountTable:

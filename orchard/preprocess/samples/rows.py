@@ -24,7 +24,7 @@ class Owner:
     siblings: Sequence[str] = ()  # the patient's other samples
     aliases: Sequence[str] = ()  # its columns in the calls
     patient: str = ""
-    strangers: Collection[str] = ()  # other patients of the inputs, and their samples
+    foreign_names: Collection[str] = ()  # other patients of the inputs, and their samples
     trusts_file: bool = False  # the file was given for this sample by name, or the calls have no name to compare
     warnings: list[str] = field(default_factory=list)
 
@@ -38,7 +38,7 @@ def rows_of_sample(table: Table, owner: Owner) -> Table:
     if len(matches) == 1:
         return table.take([row for row, label in enumerate(labels) if label == matches[0]])
     are_row_ids = not table.has(*SAMPLE_COLUMNS) and len(present) > len(labels) / 2
-    if not matches and are_row_ids and set(present).isdisjoint([*owner.siblings, *owner.strangers]):
+    if not matches and are_row_ids and set(present).isdisjoint([*owner.siblings, *owner.foreign_names]):
         return table
     if len(present) > 1:
         raise InputError(
@@ -65,7 +65,7 @@ def rows_of_patient(table: Table, owner: Owner, required: bool = True) -> Table:
         return table
     if owner.patient in patients:
         return table.take([row for row, patient in enumerate(patients) if patient == owner.patient])
-    free = [row for row, patient in enumerate(patients) if patient not in owner.strangers]
+    free = [row for row, patient in enumerate(patients) if patient not in owner.foreign_names]
     names = name_some(list(dict.fromkeys(patients)))
     if not free and required:
         raise InputError(f"this is of patient {names}, not of {owner.patient!r}; give that patient's own", table.path)
@@ -80,7 +80,7 @@ def matching_labels(labels: list[str], owner: Owner) -> list[str]:
     """The labels that are the sample's name, or else that hold it, or else that are the start of it."""
     if owner.name in labels:
         return [owner.name]
-    others = [name for name in (*owner.siblings, *owner.strangers) if name != owner.name]
+    others = [name for name in (*owner.siblings, *owner.foreign_names) if name != owner.name]
     # A name that is part of this sample's, or the patient's, does not show a label to be another's.
     rivals = [name for name in others if not holds(owner.name, name) and not holds(owner.patient, name)]
     free = [label for label in labels if label not in others]
@@ -94,9 +94,9 @@ def matching_labels(labels: list[str], owner: Owner) -> list[str]:
 
 def check_lone_label(table: Table, label: str, owner: Owner) -> None:
     is_own = words(label) == words(owner.patient) or holds(owner.name, label)
-    if label not in (*owner.siblings, *owner.strangers) and (is_own or NAMELESS.fullmatch(label)):
+    if label not in (*owner.siblings, *owner.foreign_names) and (is_own or NAMELESS.fullmatch(label)):
         return
-    is_anothers = any(holds(label, name) for name in (*owner.siblings, *owner.strangers))
+    is_anothers = any(holds(label, name) for name in (*owner.siblings, *owner.foreign_names))
     if is_anothers or not owner.trusts_file:
         mend = "" if is_anothers else f", or if this is it, give it as {owner.name}=FILE"
         raise InputError(

@@ -97,12 +97,13 @@ def warn_of_losses(candidates: Candidates) -> None:
         )
 
 
-def warn_of_strangers(candidates: Candidates) -> None:
+def warn_of_unrelated_samples(candidates: Candidates) -> None:
     has_variant = candidates.variant[candidates.kept] > 0
     shares_any = has_variant[has_variant.sum(axis=1) > 1].any(axis=0)
-    strangers = [name for name, shares in zip(candidates.calls.samples, shares_any, strict=True) if not shares]
-    if strangers and len(shares_any) > 1:
+    has_any = has_variant.any(axis=0)  # a sample without mutations may just have no cancer
+    unrelated = [candidates.calls.samples[sample] for sample in np.flatnonzero(has_any & ~shares_any).tolist()]
+    if unrelated and np.count_nonzero(has_any) > 1:
         candidates.calls.warnings.append(
-            f"No mutation of {name_some(strangers)} is in another sample; check that all are from one cancer, "
+            f"No mutation of {name_some(unrelated)} is in another sample; check that all are from one cancer, "
             "and that one sample's SNVs and indels were not taken for two samples."
         )

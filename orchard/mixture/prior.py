@@ -36,9 +36,13 @@ def squared_distances(points: Floats) -> Floats:
     return result
 
 
-def clone_costs(sizes: Floats, vaf: Floats, total: Floats) -> Floats:
+def clone_costs(sizes: Floats, fractions: Floats, exposure: Floats, has_trunk: bool = False) -> Floats:
     """Each clone is a copy of a larger one, or of a clone that is absent everywhere, changed in some samples."""
-    order = np.argsort(-sizes, kind="stable")
+    vaf = np.minimum(fractions / 2, 1)
+    total = 2 * exposure * np.maximum(1 - vaf, 0.1)
+    ranks = -sizes
+    ranks[:has_trunk] = -np.inf
+    order = np.argsort(ranks, kind="stable")
     angle = np.vstack([np.zeros(vaf.shape[1]), angles(vaf[order])])
     variance = np.vstack([np.zeros(vaf.shape[1]), angle_variance(total[order])])
     distances = np.where(np.tri(len(angle), k=-1, dtype=bool), squared_distances(angle), np.inf)[1:]
@@ -53,6 +57,7 @@ def clone_costs(sizes: Floats, vaf: Floats, total: Floats) -> Floats:
     by_model[np.isinf(np.take_along_axis(distances, models, axis=1))] = -np.inf
     costs = np.empty(len(sizes))
     costs[order] = -by_model.max(axis=1)
+    costs[:has_trunk] = 0
     return costs + LEAST_COST
 
 
@@ -62,4 +67,4 @@ def log_prior_of_sizes(sizes: Floats) -> float:
     integral = (
         sum(map(math.lgamma, (sizes + 1).tolist())) + math.lgamma(len(sizes)) - math.lgamma(n_mutations + len(sizes))
     )
-    return float(integral - sizes @ np.log(sizes / n_mutations))
+    return float(integral - sizes @ np.log(np.maximum(sizes, 1e-9) / n_mutations))

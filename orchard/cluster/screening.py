@@ -1,0 +1,119 @@
+"""Tells clones from what is not a clone, before and after the mixture is fitted, and says what is in doubt."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from orchard.cluster import cautions, founders, germline
+from orchard.cluster.clones import Clones
+from orchard.cluster.formalin import find_damage
+from orchard.cluster.likelihood import likelihood_clones
+from orchard.cluster.neutral_tail import tail_slices
+from orchard.cluster.options import ClusterOptions
+from orchard.cluster.outcome import is_far
+from orchard.model.arrays import Floats, Ints
+from orchard.model.reads import Reads
+from orchard.model.trees import CcfIntervals
+
+
+def screened_clones(
+    reads: Reads, rows: Ints, given: Floats, tumour_only: bool, options: ClusterOptions
+) -> tuple[Clones, list[str]]:
+    """The clones in their final order, and their warnings."""
+    rng = np.random.default_rng(options.seed)
+    excluded, warnings = damaged(reads, rows)
+    inherited, doubtful = germline.germline_rows(reads, np.setdiff1d(rows, list(excluded)), given, tumour_only, rng)
+    if len(inherited):
+        excluded |= dict.fromkeys(inherited.tolist(), germline.REASON)
+        warnings.append(cautions.of_germline(reads, inherited, doubtful, has_purity=not np.isnan(given).all()))
+    clones = likelihood_clones(reads, rows, excluded, given, options, rng)
+    trunk = founders.chance_trunk(clones.parents, clones.sizes, clones.phi[1:])
+    if trunk is not None and not options.force_monoprimary and not options.num_clones:
+        shared = np.delete(rows, list(clones.flags))[np.delete(clones.nodes, list(clones.flags)) == trunk]
+        warnings.append(cautions.of_shared_by_chance(reads, shared))
+        excluded |= dict.fromkeys(shared.tolist(), founders.REASON)
+        clones = likelihood_clones(reads, rows, excluded, given, options, rng)
+    warnings += cautions.of_flagged(len(clones.flags) - len(excluded), len(rows))
+    clones, tails = (clones, []) if options.num_clones else with_tails_joined(reads, rows, clones)
+    clones = clones.depth_first()
+    warnings += [
+        f"Clone {clones.nodes[place]} is probably no single clone, but the neutral tail of {reads.samples[sample]!r}: "
+        f"mutations of many small lineages, ever more of them at lower VAFs. It would otherwise have been {count} "
+        "clones. Draw no conclusion from its CCF; more samples would show any true clones in it."
+        for sample, count, place in tails
+    ]
+    return clones, warnings + warnings_of(reads, rows, clones, given)
+
+
+def damaged(reads: Reads, rows: Ints) -> tuple[dict[int, str], list[str]]:
+    """The rows that are formalin damage, with the evidence; and the warnings."""
+    excluded: dict[int, str] = {}
+    warnings = []
+    for damage in find_damage(reads, rows):
+        name = reads.samples[damage.sample]
+        shares = f"{damage.c_to_t_share:.0%} are C>T, against {damage.usual_share:.0%} of the other variants"
+        seen = f"Of the variants that only {name!r} has, at low VAF, {shares}."
+        if damage.is_sure and len(excluded) + len(damage.rows) < len(rows):
+            excluded |= dict.fromkeys(
+                damage.rows.tolist(),
+                f"artefact: formalin damage. Of the faint variants that only this sample has, {shares}",
+            )
+            warnings.append(
+                f"{seen} {len(damage.rows):,} were flagged as artefacts of formalin (FFPE) and left out of the tree. "
+                "Filter that sample's calls for orientation bias."
+            )
+        else:
+            warnings.append(
+                f"{seen} A true clone could look the same, so they were kept. If the sample was fixed in formalin "
+                "(FFPE), filter its calls for orientation bias."
+            )
+    return excluded, warnings
+
+
+def with_tails_joined(reads: Reads, rows: Ints, clones: Clones) -> tuple[Clones, list[tuple[int, int, int]]]:
+    """Each neutral tail as one clone, at its mutations' mean frequency."""
+    assert clones.observation is not None and clones.intervals is not None
+    purity = np.maximum(clones.observation.purity, 1e-9)
+    unit_vaf = purity * (
+        reads.omega[rows] if reads.copies is None else 1 / reads.copies.take(rows).per_cell(purity).clip(1e-3)
+    )
+    if clones.histories is not None:
+        unit_vaf = unit_vaf * clones.histories.multiplicity[:, None]
+    nodes = clones.nodes.copy()
+    nodes[list(clones.flags)] = 0
+    found = tail_slices(
+        reads, rows, nodes, clones.parents, clones.phi[1:] / purity, unit_vaf, clones.observation.overdispersion
+    )
+    tails = []
+    for sample, places in [(sample, np.flatnonzero(np.isin(nodes, slices))) for sample, slices in found]:
+        assert clones.intervals is not None and clones.probability is not None
+        slices = np.unique(clones.nodes[places])
+        top = int(slices[clones.phi[slices, sample].argmax()])
+        phi, low, probability = clones.phi.copy(), clones.intervals.low.copy(), clones.probability.copy()
+        outside = np.setdiff1d(np.flatnonzero(np.isin(clones.parents, slices)) + 1, slices)
+        phi[top] = np.minimum(np.maximum(phi[clones.nodes[places]].mean(axis=0), phi[outside].sum(axis=0)), phi[top])
+        low[top - 1] = low[slices - 1].min(axis=0)
+        joined = replace(clones, phi=phi, intervals=CcfIntervals(low, clones.intervals.high), probability=probability)
+        clones = joined.without(slices[slices != top], top)
+        tails.append((sample, len(slices), int(places[0])))
+    return clones, tails
+
+
+def warnings_of(reads: Reads, rows: Ints, clones: Clones, given: Floats) -> list[str]:
+    """Those that any clones are owed, whether they were found or given."""
+    observation, samples = clones.observation, reads.samples
+    assert observation is not None
+    is_solid, detected = clones.histories is not None, observation.purity > 0
+    found = observation.purity if is_solid else clones.phi[1:][clones.parents == 0].sum(axis=0)
+    estimated = np.isnan(given) & detected
+    return [
+        *cautions.of_founders(clones.parents),
+        *cautions.of_unrelated_samples(reads, np.delete(rows, list(clones.flags))),
+        *cautions.of_purity(
+            samples, given, found, is_far(found, given) & (given > 0) & (is_solid | detected), is_solid
+        ),
+        *([cautions.of_estimated_purity(samples, found, estimated)] if is_solid and estimated.any() else []),
+        *cautions.of_undetected(samples, ~detected & (given != 0), observation.detection_limit),
+        *cautions.of_panels(samples, observation.assayed),
+        *cautions.of_chromosomes(reads, rows, clones),
+    ]
