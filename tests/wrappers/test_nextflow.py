@@ -29,7 +29,7 @@ NOT_OFFERED = {
         *("--tumour-column", "--normal-column", "--sample-table"),
     },
     "reconstruct": {"--debug"},
-    "cluster": {"--out-params", "--out-sizes", "--out-assignments"},
+    "cluster": {"--out-ssm", "--out-params", "--out-sizes", "--out-assignments"},
     "evaluate": {"--all-true-trees", "--max-true-trees"},
     "report": {"--sample-order", "--primary-site"},
     "merge": set(),
