@@ -2,7 +2,7 @@
 
 import os
 import time
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -17,9 +17,7 @@ from orchard.formats.provenance import with_step
 from orchard.formats.ssm import format_ssm
 from orchard.formats.tsv import format_tsv
 from orchard.model.errors import InputError
-from orchard.model.matching import reads_for_trees
-from orchard.model.params import Params
-from orchard.model.reads import Reads
+from orchard.model.matching import trees_with_params
 from orchard.model.trees import Trees
 from orchard.support import SupportOptions, estimate_support
 
@@ -133,7 +131,7 @@ def cluster(
     reads, given = read_inputs(ssm, params)
     start = read_archive(trees)
     try:
-        start = matched(start, reads, given)
+        start = trees_with_params(start, reads, given)
     except InputError as error:
         raise InputError(f"does not match {ssm} and {params}: {error}", trees) from None
     clones = estimate_support(reads, cluster_mutations(reads, start, options), support)
@@ -141,24 +139,3 @@ def cluster(
     fitted = {out_ssm: format_ssm(with_fitted_omegas(reads, clones))} if out_ssm else {}
     write_outputs({**cluster_outputs(clones, output, companions), **fitted})
     log_summary(clones, started)
-
-
-def matched(trees: Trees, reads: Reads, params: Params) -> Trees:
-    """The trees, checked against the inputs, with what only the params know: other programs' archives lack it."""
-    if trees.samples != params.samples:
-        raise InputError("its samples differ; give the params that the trees came from")
-    placed = [mutation for cluster in trees.clusters for mutation in cluster]
-    reads.rows([*placed, *trees.garbage])
-    reads_for_trees(reads, trees)
-    if set(placed) & set(params.garbage):
-        raise InputError("it holds mutations that the params list as garbage; reconstruct with these params first")
-    return replace(
-        trees,
-        garbage=tuple(dict.fromkeys((*trees.garbage, *params.garbage))),
-        purity=trees.purity or params.purity,
-        purity_estimated=(trees if trees.purity else params).purity_estimated,
-        tumour_only=trees.tumour_only or params.tumour_only,
-        warnings=tuple(dict.fromkeys((*trees.warnings, *params.warnings))),
-        times=params.times or trees.times,
-        sites=params.sites or trees.sites,
-    )

@@ -1,14 +1,14 @@
-"""`orchard evaluate`: the fit of a result, and its distance from a known answer."""
+"""`orchard evaluate`: the fit of a result, and its distance from a known truth."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
 from typer import Argument, Option, echo
 
-from orchard.evaluate import Evaluation, EvaluationOptions, evaluate_trees, truth_trees
+from orchard.evaluate import EvaluationOptions, evaluate_trees, truth_trees
+from orchard.evaluate.summary import fit_tables, summarise
 from orchard.evaluate.truth import sample_columns
 from orchard.formats.archive import read_archive, read_result
 from orchard.formats.params import read_params
@@ -76,40 +76,3 @@ def is_archive(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(4) == b"PK\x03\x04"
-
-
-def summarise(evaluation: Evaluation, trees: Trees) -> dict[str, Any]:
-    return (asdict(evaluation.comparison) if evaluation.comparison else {}) | {
-        "log_perplexity": evaluation.log_perplexity,
-        "excess_bits": float(evaluation.excess_bits.mean()),
-        "mutations": len(evaluation.ids),
-        "nodes": trees.n_nodes,
-        "trees": evaluation.n_trees,
-    }
-
-
-def fit_tables(evaluation: Evaluation, samples: tuple[str, ...]) -> dict[str, list[dict[str, Any]]]:
-    """Samples in their own order, and mutations from the worst fit to the best."""
-    bits, excess = evaluation.bits, evaluation.excess_bits
-    by_sample = zip(samples, bits.mean(axis=0).tolist(), excess.mean(axis=0).tolist(), strict=True)
-    order = np.argsort(-excess.mean(axis=1), kind="stable")
-    columns = (
-        order,
-        evaluation.nodes[order],
-        bits.mean(axis=1)[order],
-        excess.mean(axis=1)[order],
-        excess.argmax(axis=1)[order],
-    )
-    return {
-        "per_sample": [{"sample": name, "log_perplexity": mean, "excess_bits": over} for name, mean, over in by_sample],
-        "per_mutation": [
-            {
-                "id": evaluation.ids[row],
-                "node": node,
-                "log_perplexity": mean,
-                "excess_bits": over,
-                "worst_sample": samples[worst],
-            }
-            for row, node, mean, over, worst in zip(*(column.tolist() for column in columns), strict=True)
-        ],
-    }

@@ -8,10 +8,10 @@ import typer
 
 from orchard.formats.archive import read_archive, write_archive
 from orchard.formats.outputs import check_outputs
-from orchard.formats.provenance import reads_fitted, with_step
+from orchard.formats.provenance import with_step
 from orchard.model.errors import InputError
 from orchard.reconstruct import merge_trees
-from orchard.reconstruct.merge import check_same_nodes
+from orchard.reconstruct.merge import check_comparable
 
 from .reconstruct import log_summary
 
@@ -28,12 +28,9 @@ def merge(
     results = [read_archive(path) for path in archives]
     for path, result in zip(archives, results, strict=True):
         try:
-            check_same_nodes(results[0], result)
+            check_comparable(results[0], result)
         except InputError as error:
             raise InputError(str(error), path) from None
-        if len({reads_fitted(result), reads_fitted(results[0])} - {None}) > 1:
-            mend = "merge searches of one .ssm, all with or all without --rescale-depth"
-            raise InputError(f"it was made from other read counts than {archives[0]}; {mend}", path)
     trees = merge_trees(results)
     write_archive(with_step(trees, "merge", {}, archives, after=results[0]), output)
     log_summary(trees, started)

@@ -9,11 +9,10 @@ from functools import cache, partial
 from pathlib import Path
 
 from orchard.formats.outputs import Content
+from orchard.model.processes import CAN_FORK, Worker
 from orchard.report import Findings
 from orchard.report.render import PAGE, figure_files
 from orchard.report_files import encoded_figures, picture_files
-
-from .workers import CAN_FORK, Worker
 
 Pictures = Callable[[Findings], dict[str, Content]]
 

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
 from orchard.formats.archive import format_archive
 from orchard.formats.outputs import Content, check_outputs, write_outputs
@@ -16,20 +16,24 @@ from orchard.formats.provenance import with_step
 from orchard.model.cores import available_cores
 from orchard.model.errors import OrchardError, name_some
 from orchard.model.params import Params
+from orchard.model.processes import CAN_FORK
 from orchard.model.trees import Trees
 from orchard.pipeline import RunOptions, infer_phylogeny
-from orchard.preprocess import Preprocessed
+from orchard.preprocess import Preprocessed, PreprocessOptions
+from orchard.preprocess.outputs import SUFFIXES, preprocess_outputs
 from orchard.report import REPORT_FILES, ReportOptions
 from orchard.report.options import site_names
 from orchard.report.render import COHORT_FILES, PAGE
 from orchard.report.wording import counted
 from orchard.report_files import gather_findings, read_contexts, remove_other_formats
+from orchard.run_inputs import Source, VariantCalls, recognise
+from orchard.run_patients import run_each
 
-from . import preprocess as calls
 from .cluster import NumClones, Replicates, format_clone_params
 from .cohort import write_cohort
 from .options import Cores, Seed
 from .pictures import matplotlib_scratch, pictures_ahead, warm_up
+from .preprocess_flags import Samplesheet, with_preprocess_flags
 from .progress import progress_bar
 from .reconstruct import Monoprimary
 from .report import (
@@ -45,18 +49,16 @@ from .report import (
     split_formats,
     split_names,
 )
-from .run_inputs import Source, VariantCalls, recognise
-from .run_patients import run_each
-from .workers import CAN_FORK
 
 READS, TREES, CLONES, CLONE_PARAMS = "reads", "trees.npz", "clones.npz", "clones.params.json"
-RUN_FILES = (*(READS + suffix for suffix in calls.SUFFIXES), TREES, CLONES, CLONE_PARAMS, *REPORT_FILES)
+RUN_FILES = (*(READS + suffix for suffix in SUFFIXES), TREES, CLONES, CLONE_PARAMS, *REPORT_FILES)
 
 log = logging.getLogger("orchard")
 
 
+@with_preprocess_flags
 def run(
-    context: Context,
+    *,
     outdir: Annotated[
         Path, Option(metavar="DIR", readable=False, help="The folder to write to; in it, one per patient if several.")
     ],
@@ -64,31 +66,14 @@ def run(
         list[str] | None,
         Argument(metavar="[FILE]...", help="VCFs, a MAF, a table of read counts, a samplesheet or an .ssm."),
     ] = None,
-    samplesheet: calls.Samplesheet = None,
+    samplesheet: Samplesheet = None,
     params: Annotated[
         str | None, Option(metavar="JSON", help="With an .ssm: its sample names, and any ready-made clusters.")
     ] = None,
     patient: Annotated[
         str | None, Option(metavar="NAME", help="Take only this patient. With an .ssm: the name for the report.")
     ] = None,
-    purity: calls.Purity = None,
-    segments: calls.Segments = None,
-    bams: calls.Bams = None,
-    sex: calls.PatientSex = None,
-    tumour_columns: calls.TumourColumns = None,
-    normal_columns: calls.NormalColumns = None,
-    reference: calls.Reference = None,
-    regions: calls.Regions = None,
-    sample_table: calls.SampleTable = None,
-    clusters: calls.ClusterTable = None,
-    accept_filters: calls.AcceptFilters = None,
-    keep: calls.KeepKinds = None,
-    missing: calls.MissingRule = calls.DEFAULT.missing,
-    min_depth: calls.MinDepth = calls.DEFAULT.min_depth,
-    min_variant_reads: calls.MinVariantReads = calls.DEFAULT.min_variant_reads,
-    min_base_quality: calls.MinBaseQuality = calls.DEFAULT.min_base_quality,
-    min_mapping_quality: calls.MinMappingQuality = calls.DEFAULT.min_mapping_quality,
-    count_both_mates: calls.CountBothMates = calls.DEFAULT.count_both_mates,
+    preprocessing: PreprocessOptions,
     num_clones: NumClones = RunOptions.num_clones,
     force_monoprimary: Monoprimary = RunOptions.force_monoprimary,
     replicates: Replicates = RunOptions.replicates,
@@ -109,8 +94,9 @@ def run(
         seed=seed,
     )
     formats, cores = split_formats(figure_formats), num_cpu_cores or available_cores()
+    reference = preprocessing.reference
     report = ReportOptions(figure_formats=formats, scale=scale, primary_site=primary_site or "", reference=reference)
-    source = recognise(files or (), samplesheet, params, calls.preprocess_options(context.params))
+    source = recognise(files or (), samplesheet, params, preprocessing)
     inputs = [*source.paths(), *gene_files(genes), *([Path(reference)] if reference else [])]
     job = Job(source, inputs, options, report, sample_order or (), listed_genes(genes), cores)
     patients = [patient] if patient else source.patients()
@@ -183,7 +169,7 @@ class Job:
             findings = gather_findings(reads, clones, report, counts.exclusions, contexts)
             reported = report_outputs(findings, folder, pictures)
             outputs: dict[Path, Content] = {
-                **{Path(path): text for path, text in calls.preprocess_outputs(counts, str(folder / READS)).items()},
+                **preprocess_outputs(counts, folder / READS),
                 folder / TREES: format_archive(trees),
                 folder / CLONES: format_archive(clones),
                 folder / CLONE_PARAMS: format_clone_params(clones),

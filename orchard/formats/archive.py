@@ -29,16 +29,16 @@ ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeE
 
 def read_archive(path: AnyPath) -> Trees:
     """Read a result of ours, of the original Orchard or of Pairtree."""
-    mend = "give an .npz that reconstruct or cluster wrote, or write it again"
+    advice = "give an .npz that reconstruct or cluster wrote, or write it again"
     try:
         with zipfile.ZipFile(path) as archive:
             return trees_from_members(Members(archive))
     except ZIP_FAULTS:
-        raise InputError(f"not a result archive, or cut short or damaged; {mend}", path) from None
+        raise InputError(f"not a result archive, or cut short or damaged; {advice}", path) from None
     except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror or 'damaged data'}); {mend}", path) from None
+        raise InputError(f"cannot be read ({error.strerror or 'damaged data'}); {advice}", path) from None
     except InputError as error:
-        raise InputError(f"{error}; {mend}", path) from None
+        raise InputError(f"{error}; {advice}", path) from None
 
 
 def read_result(ssm_path: AnyPath, archive_path: AnyPath) -> tuple[Reads, Trees]:
@@ -157,7 +157,9 @@ def read_fingerprint(members: Members) -> Fingerprint | None:
     if "fingerprint_ids.json" not in members:
         return None
     ids, samples = (as_names(members.json(name), name) for name in ("fingerprint_ids.json", "fingerprint_samples.json"))
-    return Fingerprint(ids, samples, members.ints("fingerprint_counts.npy"), members.ints("fingerprint_names.npy"))
+    counts, names = members.ints("fingerprint_counts.npy"), members.ints("fingerprint_names.npy")
+    fitted = members.json("fingerprint_fitted.json", None)
+    return Fingerprint(ids, samples, counts, names, fitted if isinstance(fitted, int) else None)
 
 
 def format_archive(trees: Trees) -> bytes:
@@ -218,6 +220,7 @@ def format_archive(trees: Trees) -> bytes:
             "fingerprint_samples": fingerprint.samples,
             "fingerprint_counts": fingerprint.counts.astype(np.uint32),
             "fingerprint_names": fingerprint.names.astype(np.uint32),
+            "fingerprint_fitted": fingerprint.fitted,
         }
     return pack_members(members)
 

@@ -32,13 +32,3 @@ def checksum(path: AnyPath) -> str | None:
         return None
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def reads_fitted(trees: Trees) -> tuple[str, bool] | None:
-    """The checksum of the first step's read counts, and whether it rescaled them, if that is on record."""
-    try:
-        step = trees.provenance["steps"][0]
-        recorded, rescaled = step["inputs"][0]["sha256"], bool(step["options"].get("rescale_depth"))
-    except (LookupError, TypeError, AttributeError):
-        return None
-    return (recorded, rescaled) if isinstance(recorded, str) else None

@@ -45,6 +45,27 @@ def reads_for_trees(reads: Reads, trees: Trees) -> Reads:
     return reads
 
 
+def trees_with_params(trees: Trees, reads: Reads, params: Params) -> Trees:
+    """The trees, checked against the inputs, with what only the params know: other programs' archives lack it."""
+    if trees.samples != params.samples:
+        raise InputError("its samples differ; give the params that the trees came from")
+    placed = [mutation for cluster in trees.clusters for mutation in cluster]
+    reads.rows([*placed, *trees.garbage])
+    reads_for_trees(reads, trees)
+    if set(placed) & set(params.garbage):
+        raise InputError("it holds mutations that the params list as garbage; reconstruct with these params first")
+    return replace(
+        trees,
+        garbage=tuple(dict.fromkeys((*trees.garbage, *params.garbage))),
+        purity=trees.purity or params.purity,
+        purity_estimated=(trees if trees.purity else params).purity_estimated,
+        tumour_only=trees.tumour_only or params.tumour_only,
+        warnings=tuple(dict.fromkeys((*trees.warnings, *params.warnings))),
+        times=params.times or trees.times,
+        sites=params.sites or trees.sites,
+    )
+
+
 def in_sample_order(reads: Reads, samples: tuple[str, ...], owner: str) -> Reads:
     """Samples are matched by name. Other names go by position, since an .ssm that is read alone has none of its own."""
     if len(samples) != reads.n_samples:

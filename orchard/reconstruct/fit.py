@@ -24,8 +24,8 @@ class Problem:
 
     def __init__(self, reads: Reads, params: Params, rescale_depth: bool = False) -> None:
         reads = reads_for_params(reads, params)
-        self.fingerprint = Fingerprint.of(reads)
-        reads = reads.at_mean_depth() if rescale_depth else reads
+        given, reads = reads, reads.at_mean_depth() if rescale_depth else reads
+        self.fingerprint = Fingerprint.of(given, fitted=reads)
         self.clusters: Clusters = params.nodes(reads)
         rows, nodes = members(reads, self.clusters)
         self.n_mutations = len(rows)

@@ -29,17 +29,42 @@ def rank(trees: Sequence[Tree], counts: Sequence[int]) -> tuple[Ints, Floats, Fl
     )
 
 
-def check_same_nodes(first: Trees, other: Trees) -> None:
+def check_comparable(first: Trees, other: Trees) -> None:
+    """Refuse a result whose likelihoods are not of the same data. The same counts saved another way pass."""
     for what, same in (
         ("samples", first.samples == other.samples),
-        ("nodes", list(map(set, first.clusters)) == list(map(set, other.clusters))),
+        ("nodes", set(map(frozenset, first.clusters)) == set(map(frozenset, other.clusters))),
     ):
         if not same:
             raise InputError(f"its {what} differ from the first result's; merge only searches of the same inputs")
+    advice = "merge searches of one .ssm, all with or all without --rescale-depth"
     if first.fingerprint and other.fingerprint:
         what, differing = first.fingerprint.differences(other.fingerprint)
         if differing:
             raise InputError(f"it was made from other {what} than the first result; merge searches of one .ssm")
+        if len({first.fingerprint.fitted, other.fingerprint.fitted} - {None}) > 1:
+            raise InputError(f"it was fitted to other depths or var_read_prob than the first result; {advice}")
+    elif len({input_checksum(first), input_checksum(other)} - {None}) > 1:
+        raise InputError(f"it was made from other read counts than the first result; {advice}")
+
+
+def input_checksum(trees: Trees) -> tuple[str, bool] | None:
+    """Of the first step's .ssm, and whether it was rescaled: all that an archive of format 1 records of its reads."""
+    try:
+        step = trees.provenance["steps"][0]
+        recorded, rescaled = step["inputs"][0]["sha256"], bool(step["options"].get("rescale_depth"))
+    except (LookupError, TypeError, AttributeError):
+        return None
+    return (recorded, rescaled) if isinstance(recorded, str) else None
+
+
+def numbered_as(first: Trees, other: Trees) -> list[Tree]:
+    """The other's trees, with the first's node numbers. They differ if the rows of the .ssm were in another order."""
+    number_of = {frozenset(cluster): node for node, cluster in enumerate(first.clusters, 1)}
+    new = np.array([0, *(number_of[frozenset(cluster)] for cluster in other.clusters)])
+    old = np.argsort(new)
+    trees = (other[index] for index in range(len(other)))
+    return [Tree(new[tree.parents][old[1:] - 1], tree.phi[old], tree.log_likelihood) for tree in trees]
 
 
 def merge_trees(results: Sequence[Trees]) -> Trees:
@@ -48,8 +73,8 @@ def merge_trees(results: Sequence[Trees]) -> Trees:
         raise InputError("there are no results to merge")
     recheck(*results)
     for other in results[1:]:
-        check_same_nodes(results[0], other)
-    trees = [result[index] for result in results for index in range(len(result))]
+        check_comparable(results[0], other)
+    trees = [tree for result in results for tree in numbered_as(results[0], result)]
     parents, phi, log_likelihoods, counts = rank(trees, [int(count) for result in results for count in result.counts])
     same_best = np.array_equal(parents[0], results[0].parents[0])
     return replace(

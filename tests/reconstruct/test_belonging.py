@@ -1,9 +1,11 @@
 """Commands whose files or options do not go together."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from orchard import read_archive
+from orchard import read_archive, read_ssm, write_archive, write_ssm
 
 
 @pytest.fixture
@@ -64,3 +66,38 @@ def test_other_commands_give_notes_too(orchard, tmp_path, monkeypatch, command, 
     outcome = orchard(*command.split(), *idle.split())
     assert outcome.status == 0
     assert f"note: {idle.split()[0]} does nothing" in outcome.err
+
+
+def test_merge_takes_the_same_counts_in_another_order_but_not_other_omegas(orchard, files, tmp_path):
+    ssm, params = files
+    reads, first, second, merged = read_ssm(ssm), tmp_path / "1.npz", tmp_path / "2.npz", tmp_path / "merged.npz"
+    assert orchard("reconstruct", ssm, params, first, "-i", 1).status == 0
+    write_ssm(reads.take(np.roll(np.arange(reads.n_mutations), 3)), ssm)
+    assert orchard("reconstruct", ssm, params, second, "-i", 2, "-s", 5, "--refine", 0).status == 0
+    assert orchard("merge", first, second, "-o", merged).status == 0
+
+    def by_mutation(path):
+        trees = read_archive(path)
+        ids = ["root", *(cluster[0] for cluster in trees.clusters)]
+        return {
+            frozenset((ids[node], ids[parent], *phi[node]) for node, parent in enumerate(parents, 1))
+            for parents, phi in zip(trees.parents, trees.phi, strict=True)
+        }
+
+    assert read_archive(first).clusters != read_archive(second).clusters
+    assert by_mutation(merged) == by_mutation(first) | by_mutation(second)
+
+    write_ssm(replace(reads, total=reads.total + np.arange(reads.n_mutations)[:, None]), uneven := tmp_path / "u.ssm")
+    plain, rescaled = tmp_path / "plain.npz", tmp_path / "rescaled.npz"
+    assert orchard("reconstruct", uneven, params, plain, "-i", 1).status == 0
+    assert orchard("reconstruct", uneven, params, rescaled, "-i", 1, "--rescale-depth").status == 0
+    assert "other depths" in orchard("merge", plain, rescaled, "-o", merged).err
+
+    write_ssm(replace(reads, omega=reads.omega * 0.9), ssm)
+    assert orchard("reconstruct", ssm, params, second, "-i", 1).status == 0
+    refused = orchard("merge", first, second, "-o", merged)
+    assert (refused.status, "2.npz" in refused.err, "var_read_prob" in refused.err) == (1, True, True)
+
+    for path in (first, second):  # as an earlier version wrote them
+        write_archive(replace(read_archive(path), fingerprint=None), path)
+    assert "other read counts" in orchard("merge", first, second, "-o", merged).err

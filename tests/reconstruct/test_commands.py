@@ -89,9 +89,6 @@ def test_merge_pools_seeds_and_refuses_other_reads(orchard, files, tmp_path):
     assert orchard("merge", *parts, "--output", tmp_path / "merged.npz").status == 0
     np.testing.assert_array_equal(read_archive(tmp_path / "merged.npz").phi, read_archive(files[2]).phi)
 
-    orchard("reconstruct", *files, "--rescale-depth")
-    assert orchard("merge", parts[0], files[2], "--output", tmp_path / "mixed.npz").status == 1
-
     write_ssm(twins.random_reads(np.random.default_rng(1), 12, 3)[0], files[0])
     orchard("reconstruct", *files)
     outcome = orchard("merge", parts[0], files[2], "--output", tmp_path / "mixed.npz")

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import orchard as library
+from orchard.model import processes
 from orchard.model.errors import InputError, OrchardError
 from orchard.report.figures import font
-from orchard_tools import workers
+from orchard.run_patients import folder_names, run_each
 from orchard_tools.cli import execute
-from orchard_tools.run_patients import folder_names, run_each
 from tests.report.cases import read_rows, solid_result
 
 # Each patient's genes: in the trunk, and in a subclone. The last has no usable reads.
@@ -155,9 +155,9 @@ def meet(patient, folder):
     return [patient]
 
 
-@pytest.mark.parametrize("forks", sorted({False, workers.CAN_FORK}))
+@pytest.mark.parametrize("forks", sorted({False, processes.CAN_FORK}))
 def test_patients_run_at_once_and_one_that_is_killed_spares_the_others(tmp_path, monkeypatch, forks):
-    monkeypatch.setattr(workers, "CAN_FORK", forks)
+    monkeypatch.setattr(processes, "CAN_FORK", forks)
     first, killed, last = run_each(["first", "killed", "last"], tmp_path, meet, 2)
     assert (first.samples, last.samples, first.error) == (["first"], ["last"], "")
     assert "was killed" in killed.error
@@ -168,9 +168,12 @@ def refuse():
 
 
 def test_a_worker_hands_back_errors_and_ends_when_closed():
-    with workers.Worker(refuse, True).start() as worker, pytest.raises(OrchardError, match=r"a\.tsv, line 3: mend it"):
+    with (
+        processes.Worker(refuse, True).start() as worker,
+        pytest.raises(OrchardError, match=r"a\.tsv, line 3: mend it"),
+    ):
         worker.result()
-    with workers.Worker(time.sleep, True).start(600) as worker:
+    with processes.Worker(time.sleep, True).start(600) as worker:
         assert worker.process.is_alive()
     assert not worker.process.is_alive()
 
@@ -179,10 +182,10 @@ def letter_widths(first):
     return [font.advance.__wrapped__(chr(code)) for _ in range(30) for code in range(first, first + 200)]
 
 
-@pytest.mark.skipif(not workers.CAN_FORK, reason="only forked processes share open files")
+@pytest.mark.skipif(not processes.CAN_FORK, reason="only forked processes share open files")
 def test_workers_that_inherit_the_font_do_not_disturb_one_another():
     expected = [letter_widths(first) for first in (33, 1040)]
-    with workers.Worker(letter_widths, True) as one, workers.Worker(letter_widths, True) as other:
+    with processes.Worker(letter_widths, True) as one, processes.Worker(letter_widths, True) as other:
         started = one.start(33), other.start(1040)
         assert [worker.result() for worker in started] == expected
     assert letter_widths(33) == expected[0]

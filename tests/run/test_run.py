@@ -11,10 +11,10 @@ from orchard.formats.archive import read_archive
 from orchard.formats.params import read_params, write_params
 from orchard.formats.ssm import read_ssm
 from orchard.model.errors import InputError
+from orchard.run_patients import folder_names
 from orchard_tools import run as command
 from orchard_tools.cli import execute
 from orchard_tools.report import report_outputs
-from orchard_tools.run_patients import folder_names
 
 
 @pytest.fixture(scope="module")

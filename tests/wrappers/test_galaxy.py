@@ -9,9 +9,9 @@ import pytest
 
 from orchard.cluster import GROUP_ABOVE
 from orchard.model.version import VERSION
+from orchard.preprocess.outputs import SUFFIXES
 from orchard.report import REPORT_FILES
 from orchard_tools.cli import MISUSE
-from orchard_tools.preprocess import SUFFIXES
 from tests.wrappers.command_line import WRAPPED, command
 from tests.wrappers.galaxy_tools import GALAXY, Field, command_template, form, tool
 

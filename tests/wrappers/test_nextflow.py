@@ -11,10 +11,10 @@ import yaml
 from orchard.cluster import GROUP_ABOVE
 from orchard.formats.table import MISSING
 from orchard.model.version import VERSION
+from orchard.preprocess.outputs import SUFFIXES
 from orchard.preprocess.samples import samplesheet
 from orchard.report import REPORT_FILES
 from orchard_tools.cluster import COMPANIONS
-from orchard_tools.preprocess import SUFFIXES
 from tests.wrappers.command_line import WRAPPED, command
 
 ROOT = Path(__file__).resolve().parents[2]

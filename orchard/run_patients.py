@@ -15,9 +15,8 @@ from multiprocessing.connection import wait
 from pathlib import Path
 
 from orchard.model.errors import OrchardError
+from orchard.model.processes import Worker
 from orchard.report.render import COHORT
-
-from .workers import Worker
 
 # What some file system refuses or reads as a path, and a start that hides a folder or looks like an option.
 UNSAFE = re.compile(r'[/\\:*?"<>|\x00-\x1f\x7f]|^[.~ -]+|[. ]+$')
@@ -109,7 +108,7 @@ def side_by_side(places: list[tuple[str, Path]], job: PatientJob, at_once: int) 
 
 
 def folder_names(patients: Sequence[str]) -> list[str]:
-    """The names themselves where they are safe and distinct on any file system; otherwise mended, with a checksum."""
+    """The names themselves where they are safe and distinct on any file system; or else altered, with a checksum."""
 
     def folded(name: str) -> str:
         return unicodedata.normalize("NFC", name).casefold()
