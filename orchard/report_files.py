@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from orchard.formats.newick import format_newick
 from orchard.formats.outputs import Content, write_outputs
@@ -18,9 +17,6 @@ from orchard.report.blocks import BlockTable
 from orchard.report.options import FIGURE_FORMATS
 from orchard.report.render import PAGE, TABLES, figure_files, render_texts, render_trees
 from orchard.report.spectra import Contexts
-
-if TYPE_CHECKING:
-    from orchard.report.figures.drawing import Drawing
 
 log = logging.getLogger(__name__)
 
@@ -73,18 +69,13 @@ def data_files(findings: Findings) -> dict[str, Content]:
 def picture_files(findings: Findings) -> dict[str, str | bytes]:
     """The page and the figures."""
     # Imported late, so that a command can refuse bad input at once and can first find matplotlib a cache folder.
-    from orchard.report.figures import draw_figures
+    from orchard.report.figures import draw_figures, encode
     from orchard.report.page import render_page
 
-    drawings = draw_figures(findings)
-    return {PAGE: render_page(findings, drawings), **encoded_figures(drawings, findings.options.figure_formats)}
-
-
-def encoded_figures(drawings: dict[str, "Drawing"], formats: Sequence[str]) -> dict[str, str | bytes]:
-    from orchard.report.figures import encode
-
+    drawings, formats = draw_figures(findings), findings.options.figure_formats
     encoded = {kind: dict(zip(drawings, encode(drawings.values(), kind), strict=True)) for kind in formats}
-    return {path: encoded[kind][name] for path, (name, kind) in figure_files(formats).items()}
+    figures = {path: encoded[kind][name] for path, (name, kind) in figure_files(formats).items()}
+    return {PAGE: render_page(findings, drawings), **figures}
 
 
 def remove_other_formats(outdir: Path, options: ReportOptions) -> None:

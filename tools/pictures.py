@@ -12,21 +12,20 @@ from orchard.formats.outputs import Content
 from orchard.model.processes import CAN_FORK, Worker
 from orchard.report import Findings
 from orchard.report.render import PAGE, figure_files
-from orchard.report_files import encoded_figures, picture_files
+from orchard.report_files import picture_files
 
 Pictures = Callable[[Findings], dict[str, Content]]
+# Mutations x samples. The figures are bounded, so above this a copy of the reads costs more than a second core saves.
+MOST_CELLS_SENT = 500_000
 
 
 @contextmanager
-def pictures_ahead(formats: Sequence[str], cores: int, is_early: bool = True) -> Iterator[Pictures]:
-    """Get ready now, on another core, to draw one report. Its files are waited for only as they are written.
-
-    Unless it `is_early`, there is no other work to wait for, and each of two processes loads only what it needs.
-    """
+def pictures_ahead(formats: Sequence[str], cores: int) -> Iterator[Pictures]:
+    """Get ready now, on another core, to draw one report. Its files are waited for only as they are written."""
     if cores == 1 or not CAN_FORK:
-        yield draw_on_one_core
+        yield draw_here
         return
-    with Worker(draw_on_two_cores, True, partial(warm_up, tuple(formats)) if is_early else None) as worker:
+    with Worker(picture_files, True, partial(warm_up, tuple(formats))) as worker:
         drawn = cache(worker.result)
 
         def later(name: str) -> Iterator[bytes]:
@@ -34,6 +33,9 @@ def pictures_ahead(formats: Sequence[str], cores: int, is_early: bool = True) ->
             yield content.encode(errors="replace") if isinstance(content, str) else content
 
         def pictures(findings: Findings) -> dict[str, Content]:
+            if findings.reads.variant.size > MOST_CELLS_SENT:
+                worker.close()
+                return draw_here(findings)
             worker.start(findings)
             return {name: later(name) for name in (PAGE, *figure_files(formats))}
 
@@ -57,23 +59,9 @@ def warm_up(formats: tuple[str, ...]) -> None:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def draw_on_one_core(findings: Findings) -> dict[str, Content]:
+def draw_here(findings: Findings) -> dict[str, Content]:
     warm_up(findings.options.figure_formats)
     return dict(picture_files(findings))
-
-
-def draw_on_two_cores(findings: Findings) -> dict[str, str | bytes]:
-    from orchard.report.figures import draw_figures, encode
-
-    drawings, formats = draw_figures(findings), findings.options.figure_formats
-    if "png" in formats:
-        encode([], "png")  # loads what PDF needs too
-    # PNG takes about as long as SVG and PDF together.
-    raster, vector = [kind for kind in formats if kind == "png"], [kind for kind in formats if kind != "png"]
-    with Worker(partial(encoded_figures, drawings, vector), "pdf" in vector).start() as worker:
-        from orchard.report.page import render_page
-
-        return {PAGE: render_page(findings, drawings), **encoded_figures(drawings, raster), **worker.result()}
 
 
 @contextmanager

@@ -83,7 +83,7 @@ def report(
     """Write tables, figures and report.html for the best tree of a result."""
     formats = split_formats(figure_formats)
     check_outputs([outdir / name for name in REPORT_FILES], [ssm, result, excluded, reference, *gene_files(genes)])
-    with matplotlib_scratch(outdir), pictures_ahead(formats, num_cpu_cores or available_cores(), False) as pictures:
+    with matplotlib_scratch(outdir), pictures_ahead(formats, num_cpu_cores or available_cores()) as pictures:
         reads, trees = read_result(ssm, result)
         options = ReportOptions(
             patient=Path(ssm.name.removesuffix(".gz")).stem if patient is None else patient,

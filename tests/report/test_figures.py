@@ -13,11 +13,10 @@ from orchard.model.topology import ancestry, children_of
 from orchard.report.cancer_genes import CANCER_GENES
 from orchard.report.colours import NORMAL, appearance, palette
 from orchard.report.figures import draw_figures, encode
-from orchard.report.figures.drawing import MARGIN, Areas, Dots, Lines, Raster, Text
+from orchard.report.figures.drawing import ANCHOR_SHIFT, MARGIN, Areas, Dots, Lines, Raster, Text
 from orchard.report.figures.fish import band_tops, curves
 from orchard.report.figures.font import text_width
 from orchard.report.figures.layout import MOST_LEVELS, strips
-from orchard.report.figures.paint import ANCHOR_SHIFT
 from orchard.report.view import MOST_CLONES, OVERVIEW_CLONES
 from tests.report.cases import (
     AWKWARD_SAMPLES,

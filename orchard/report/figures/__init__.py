@@ -7,6 +7,7 @@ from orchard.report.figures.composition import draw_composition, draw_sites
 from orchard.report.figures.drawing import Drawing
 from orchard.report.figures.fish import draw_fish
 from orchard.report.figures.heat_map import draw_heat_map
+from orchard.report.figures.pdf import encode_pdf
 from orchard.report.figures.phylogram import draw_tree
 from orchard.report.figures.spectra import draw_spectra
 from orchard.report.figures.svg import encode_svg
@@ -29,9 +30,9 @@ def draw_figures(findings: Findings) -> dict[str, Drawing]:
 
 
 def encode(drawings: Iterable[Drawing], kind: str) -> Sequence[str | bytes]:
-    if kind == "svg":
-        return list(map(encode_svg, drawings))
+    if kind != "png":
+        return list(map(encode_svg, drawings)) if kind == "svg" else list(map(encode_pdf, drawings))
     # Most of matplotlib is needed only here.
-    from orchard.report.figures.paint import encode_painted
+    from orchard.report.figures.png import encode_png
 
-    return encode_painted(drawings, kind)
+    return list(map(encode_png, drawings))

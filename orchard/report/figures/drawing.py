@@ -18,6 +18,7 @@ from orchard.report.figures.font import text_width
 FONT_SIZE, SMALL = 8.0, 7.0
 MARGIN = 8.0
 DASHES = (3.0, 2.0)
+ANCHOR_SHIFT = {"start": 0.0, "middle": 0.5, "end": 1.0}  # the share of a text that lies before its anchor
 
 Point = tuple[float, float]
 Anchor = Literal["start", "middle", "end"]
