@@ -17,7 +17,7 @@ from orchard.formats.tsv import format_tsv
 from orchard.model.errors import InputError, OptionError
 from orchard.report.cohort import COUNTS, Cohort, PatientResult
 from orchard.report.cohort_page import render_cohort_page
-from orchard.report.handover import REVOLVER_COLUMNS
+from orchard.report.exports import REVOLVER_COLUMNS
 from orchard.report.render import COHORT, PAGE, SUMMARY
 
 CLONAL_CCF = 0.9  # for results whose tables do not say what is clonal
@@ -121,8 +121,8 @@ def read_patient(name: str, folder: Path) -> PatientResult:
             probability=placed["probability"].replace("NA", "1").astype("float64"),
             clonal=placed["clone"].isin(clonal_clones(folder)),
         )
-        held = relations[relations["in_tree"] == "yes"][["ancestor", "descendant", "support"]].to_numpy().tolist()
-        ancestors = {(int(above), int(below)): float(support) for above, below, support in held}
+        in_tree = relations[relations["in_tree"] == "yes"][["ancestor", "descendant", "support"]].to_numpy().tolist()
+        ancestors = {(int(above), int(below)): float(support) for above, below, support in in_tree}
     except DAMAGE:
         raise InputError("a table has text where a number belongs; write the report again", folder / "tables") from None
     if placed.empty:

@@ -16,7 +16,7 @@ from orchard.report import ExclusionRow, ReportOptions
 from orchard.report.blocks import BlockTable
 from orchard.report.render import TABLES
 from orchard.report.tables import Table
-from orchard.report_files import gather_findings, read_contexts
+from orchard.report_files import checked_findings
 
 if TYPE_CHECKING:
     from orchard.preprocess import Preprocessed, PreprocessOptions
@@ -38,7 +38,7 @@ def result_tables(
 ) -> dict[str, pd.DataFrame]:
     """Every table of the report, by the name of its file without folder or suffix."""
     options = options or ReportOptions()
-    findings = gather_findings(reads, trees, options, excluded, read_contexts(reads, options))
+    findings = checked_findings(reads, trees, options, excluded)
     frames = {PurePosixPath(path).stem: as_frame(build(findings)) for path, build in TABLES.items()}
     # These are spelt out for R.
     frames["fishplot"] = frames["fishplot"].astype(dict.fromkeys(frames["fishplot"].columns[2:], "float64"))

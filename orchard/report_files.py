@@ -30,7 +30,7 @@ def write_report(
 ) -> None:
     """Write the tables, figures and report.html of the best tree, all or none."""
     options = options or ReportOptions()
-    findings = gather_findings(reads, trees, options, excluded, read_contexts(reads, options))
+    findings = checked_findings(reads, trees, options, excluded)
     contents = {**data_files(findings), **picture_files(findings)}
     write_outputs({Path(outdir, name): content for name, content in contents.items()})
     remove_other_formats(Path(outdir), options)
@@ -44,10 +44,17 @@ def read_contexts(reads: Reads, options: ReportOptions) -> Contexts | None:
     return Contexts(*read_triplets(options.reference, reads.loci))
 
 
+def checked_findings(reads: Reads, trees: Trees, options: ReportOptions, excluded: Sequence[ExclusionRow]) -> Findings:
+    """For arguments that come from a caller's own code."""
+    reads = reads_for_trees(reads, trees)
+    return gather_findings(reads, trees, options, excluded, read_contexts(reads, options))
+
+
 def gather_findings(
     reads: Reads, trees: Trees, options: ReportOptions, excluded: Sequence[ExclusionRow], contexts: Contexts | None
 ) -> Findings:
-    findings = Findings(reads_for_trees(reads, trees), trees, options, plain(excluded), contexts)
+    """The reads must be known to be those of the trees."""
+    findings = Findings(reads, trees, options, plain(excluded), contexts)
     for warning in findings.new_warnings:
         log.warning("%s", warning)
     return findings

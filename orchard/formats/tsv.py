@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 NEEDS_QUOTES = re.compile(r'[\t"\r\n]')
 # In cells that are joined by NUL, whatever may call for an apostrophe or quotes.
 AWKWARD = re.compile(r'[\t"\r\n]|\0 *[=+@-]')
+MOST_KNOWN = 100_000  # cells of a column
+WIDEST_PADDED = 200  # bytes; padding a whole column to the width of one long indel would waste memory
 
 
 def format_tsv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -28,20 +31,46 @@ def format_tsv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def format_blocks(header: Sequence[str], blocks: Iterable[Sequence[tuple[Sequence[object], Ints]]]) -> Iterator[bytes]:
     """What `format_tsv` gives, a block of rows at a time. A column is its distinct values, and each row's index."""
     yield format_tsv(header, ()).encode(errors="replace")
+    known = [KnownCells(end) for end in "\t" * (len(header) - 1) + "\n"]
     for columns in blocks:
-        cells = np.empty((len(columns[0][1]), len(columns)), object)
-        for index, (values, codes) in enumerate(columns):
-            end = "\t" if index < len(columns) - 1 else "\n"
-            cells[:, index] = np.array([text + end for text in format_values(values)], object)[codes]
-        yield "".join(cells.ravel().tolist()).encode(errors="replace")
+        tables = [cells.encoded(values) for cells, (values, _) in zip(known, columns, strict=True)]
+        yield joined_rows(tables, [codes for _, codes in columns])
 
 
-def format_values(values: Sequence[object]) -> list[str]:
-    plain = [value if type(value) is str else format_cell(value) for value in values]
-    if not AWKWARD.search("\0".join(["", *plain])):
-        return plain
-    texts = map(format_cell, values)
-    return ['"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text for text in texts]
+class KnownCells(dict[object, bytes]):
+    """One column's cells, each with the tab or newline after it. Numbers recur in every block, so they are kept."""
+
+    def __init__(self, end: str) -> None:
+        self.end = end
+
+    def __missing__(self, value: object) -> bytes:
+        text = format_cell(value)
+        if type(value) is str and NEEDS_QUOTES.search(text):
+            text = '"' + text.replace('"', '""') + '"'
+        self[value] = cell = (text + self.end).replace("\0", "").encode(errors="replace")
+        return cell
+
+    def encoded(self, values: Sequence[Any]) -> list[bytes]:
+        if set(map(type, values)) == {str} and not AWKWARD.search(text := "\0".join(["", *values])):
+            cells = f"{text[1:]}\0".replace("\0", f"{self.end}\0").encode(errors="replace").split(b"\0")[:-1]
+            if len(cells) == len(values):
+                return cells
+        if len(self) > MOST_KNOWN:
+            self.clear()
+        return list(map(self.__getitem__, values))
+
+
+def joined_rows(tables: Sequence[list[bytes]], codes: Sequence[Ints]) -> bytes:
+    """Row i is `tables[0][codes[0][i]]`, then `tables[1][codes[1][i]]`, and so on."""
+    widths = [max(map(len, table)) for table in tables]
+    if max(widths) > WIDEST_PADDED:
+        cells = [np.array(table, object)[own] for table, own in zip(tables, codes, strict=True)]
+        return b"".join(np.column_stack(cells).ravel().tolist())
+    # Padding each column with NULs to one width lets NumPy lay out the rows.
+    rows = np.empty(len(codes[0]), [(str(index), f"S{width}") for index, width in enumerate(widths)])
+    for index, (table, own) in enumerate(zip(tables, codes, strict=True)):
+        rows[str(index)] = np.array(table, f"S{widths[index]}").take(own)
+    return rows.tobytes().translate(None, b"\0")
 
 
 def format_cell(value: object) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from orchard.model.arrays import Floats, Ints
 
-BLOCK_CELLS = 200_000  # mutations x samples
+BLOCK_CELLS = 50_000  # mutations x samples
 
 
 class Column(NamedTuple):
@@ -55,4 +55,6 @@ def by_sample(values: Sequence[object], n_mutations: int) -> Column:
 
 def picked(labels: Sequence[str], rows: Ints) -> list[str]:
     """These rows of a column of the reads, which may be absent."""
+    if labels and len(rows) and (np.diff(rows) == 1).all():
+        return list(labels[rows[0] : rows[-1] + 1])
     return list(map(labels.__getitem__, rows.tolist())) if labels else [""] * len(rows)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.report.cancer_genes import CANCER_GENES
-from orchard.report.genes import NO_GENE, may_matter
+from orchard.report.genes import NO_GENE, is_non_silent
 
 COUNTS = ["n_samples", "n_mutations", "n_excluded", "n_clones", "n_founders", "n_well_supported_edges", "n_warnings"]
 DRIVER_LISTS = ["clonal_drivers", "subclonal_drivers"]
@@ -41,15 +41,16 @@ class PatientResult:
 
 class Cohort:
     def __init__(self, patients: Sequence[PatientResult], genes: Sequence[str] = ()) -> None:
-        """Without `genes`, the drivers are those that the patients' reports were given, or else the built-in ones."""
+        """Without `genes`, a gene is a driver if it was one in any patient's report."""
         self.patients = patients
-        self.given_genes = genes or [gene for patient in patients for gene in patient.summary.get("genes", ())]
-        self.driver_genes = {gene.casefold() for gene in self.given_genes or CANCER_GENES}
+        lists = [genes] if genes else [own.summary.get("genes", ()) for own in patients if not own.error]
+        self.has_given_genes, self.has_built_in_genes = any(lists), not (lists and all(lists))
+        self.driver_genes = {gene.casefold() for listed in lists for gene in listed or CANCER_GENES}
         parts = [own.mutations.assign(patient=own.name) for own in patients if own.mutations is not None]
         columns = ["patient", "gene", "consequence", "clone", "probability", "clonal"]
         mutations = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
         pairs = zip(mutations["gene"], mutations["consequence"], strict=True)
-        self.mutations = mutations.loc[[gene not in NO_GENE and may_matter(gene, change) for gene, change in pairs]]
+        self.mutations = mutations.loc[[gene not in NO_GENE and is_non_silent(gene, change) for gene, change in pairs]]
         # One row per patient and gene: whether any of its mutations is clonal.
         self.hits = self.mutations.groupby(["patient", "gene"], as_index=False)["clonal"].any()
         self.hits["driver"] = self.is_driver(self.hits)
@@ -107,8 +108,11 @@ class Cohort:
                 places.setdefault(gene, []).append((clone, probability))
             for earlier, later in permutations(places, 2):
                 support = max(
-                    min(above.get((first, second), 0) * sure * as_sure for second, as_sure in places[later])
-                    for first, sure in places[earlier]
+                    min(
+                        above.get((first, second), 0) * probability * later_probability
+                        for second, later_probability in places[later]
+                    )
+                    for first, probability in places[earlier]
                 )
                 if support >= WELL_SUPPORTED:
                     yield str(patient), earlier, later, support

@@ -37,7 +37,7 @@ def render_cohort_page(cohort: Cohort, tables: dict[str, pd.DataFrame]) -> str:
         clonal=clonal,
         orders=tables["driver_orders"].head(MOST_ORDERS).to_dict("records"),
         n_orders=len(tables["driver_orders"]),
-        gene_source="--genes" if cohort.given_genes else CAVEAT,
+        gene_source=" or of ".join(["--genes"] * cohort.has_given_genes + [CAVEAT] * cohort.has_built_in_genes),
         threshold=WELL_SUPPORTED,
         version=VERSION,
     )

@@ -1,59 +1,158 @@
-"""Frequency tables that meet the input rules of the R packages fishplot and timescape, as written."""
+"""Inputs for clonevol, REVOLVER, MACHINA and Metient. Their readers split on spaces or colons, so names are plain."""
+
+import re
+from collections.abc import Iterable
 
 import numpy as np
 
-from orchard.model.arrays import Floats
-from orchard.model.topology import frequencies
+from orchard.model.arrays import Ints
+from orchard.model.topology import preorder
+from orchard.report.blocks import BlockTable, Column, by_mutation, by_sample, in_blocks, numbers, picked
+from orchard.report.clonality import founder_of, with_ancestors
 from orchard.report.findings import Findings
-from orchard.report.tables import Table
+from orchard.report.mutation_ccf import own_fractions
+from orchard.report.seeding import clones_by_site
 
-TIMESCAPE_UNITS = 10_000  # it passes four decimals on to its drawing code
-
-
-def timepoints(findings: Findings) -> list[str]:
-    """Numbered sample names, which sort in order, stay distinct without spaces and are never timescape's own "T0"."""
-    width = len(str(len(findings.timeline)))
-    names = ("+".join(findings.trees.samples[column] for column in point.columns) for point in findings.timeline)
-    return [f"{rank:0{width}}_{name}" for rank, name in enumerate(names, 1)]
-
-
-def whole_shares(findings: Findings, units: int) -> Floats:
-    """Own shares along the timeline as whole numbers that sum to `units` at each time point."""
-    shares = np.column_stack([findings.own_share[:, point.columns].mean(axis=1) for point in findings.timeline])
-    running = shares.cumsum(axis=0)
-    rounded: Floats = np.rint(running / np.maximum(running[-1], 1e-9) * units)
-    return np.diff(rounded, axis=0, prepend=0)
+NOT_PLAIN = re.compile(r"[^A-Za-z0-9_.]")
+LOGICAL = ("FALSE", "TRUE")
+REVOLVER_COLUMNS = ("Misc", "patientID", "variantID", "cluster", "is.driver", "is.clonal", "CCF")
+METIENT_COLUMNS = (
+    *("anatomical_site_index", "anatomical_site_label", "cluster_index", "character_index", "character_label"),
+    *("ref", "var", "var_read_prob", "site_category"),
+)
+# Names that R or pandas would read as missing, or that REVOLVER has as columns beside the samples.
+RESERVED = ("NA", "NaN", "nan", "None", "null", "NULL", "id", "cluster", "cluster_size", "nMuts", *REVOLVER_COLUMNS)
 
 
-def fishplot_table(findings: Findings) -> Table:
-    """Cellular prevalence in per cent.
+def plain_names(names: Iterable[str]) -> list[str]:
+    """Distinct names that start with a letter and that R takes as they are."""
+    taken, result = set(RESERVED), []
+    for name in names:
+        plain = NOT_PLAIN.sub("_", name)
+        plain = stem = plain if plain[:1].isalpha() else f"X{plain}"
+        number = 1
+        while plain in taken:
+            number += 1
+            plain = f"{stem}_{number}"
+        taken.add(plain)
+        result.append(plain)
+    return result
 
-    fishplot refuses a clone that vanishes and returns, and children that sum to more than their parent, with no
-    tolerance for rounding. One more unit of own share, from a clone's first sighting to its last, settles both.
-    """
-    n_nodes = findings.trees.n_nodes + 1
-    decimals = max(4, len(str(n_nodes)) + 2)  # so that the added units come to less than 0.01 per cent
-    shares = whole_shares(findings, 100 * 10**decimals - n_nodes)
-    present = frequencies(findings.parents, shares) > 0
-    since, until = np.maximum.accumulate(present, axis=1), np.maximum.accumulate(present[:, ::-1], axis=1)[:, ::-1]
-    percent = frequencies(findings.parents, shares + (since & until)) / 10**decimals
-    rows = (
-        (clone, parent, *(f"{value:.{decimals}f}" for value in percent[clone].tolist()))
-        for clone, parent in enumerate(findings.parents.tolist(), 1)
+
+def largest_cancer(findings: Findings) -> Ints:
+    """The clones of the founder whose subtree has the most mutations, founder first, for programs that need one."""
+    founders, order = founder_of(findings.parents), preorder(findings.parents)[1:]
+    clones: Ints = order[founders[order] == np.bincount(founders, findings.sizes).argmax()]
+    return clones
+
+
+def cluster_indices(findings: Findings, clones: Ints) -> Ints:
+    """Each node's place among `clones`, or -1."""
+    indices = np.full(findings.trees.n_nodes + 1, -1)
+    indices[clones] = np.arange(len(clones))
+    return indices
+
+
+def clonevol_table(findings: Findings) -> BlockTable:
+    """Each mutation's own CCF in per cent. clonevol takes no missing value, so its clone's stands in for one."""
+    reads, columns = findings.reads, np.flatnonzero(findings.purity.detected)
+
+    def block(rows: Ints) -> list[Column]:
+        own = own_fractions(findings, rows).ccf
+        # Noise above 100% is kept, since cutting it off would pull a clonal cluster's mean down.
+        ccf = np.where(np.isnan(own), findings.ccf[findings.clone_of[rows]], np.minimum(own, 2))
+        return [
+            numbers(findings.clone_of[rows]),
+            by_mutation(picked(reads.ids, rows)),
+            by_mutation([NOT_PLAIN.sub("_", gene) for gene in picked(reads.genes, rows)]),
+            Column(LOGICAL, findings.is_driver[rows].astype(np.int64)),
+            *(numbers(100 * ccf[:, column], 2) for column in columns),
+        ]
+
+    samples = plain_names(reads.samples)
+    rows = np.argsort(findings.clone_of, kind="stable")[np.count_nonzero(findings.clone_of == 0) :]
+    header = "cluster", "id", "gene", "is.driver", *(f"{samples[column]}.ccf" for column in columns)
+    return BlockTable(header, map(block, in_blocks(rows, reads.n_samples)))
+
+
+def revolver_table(findings: Findings) -> BlockTable:
+    """REVOLVER matches drivers across patients by name, and refuses one twice in a patient: the earliest stands."""
+    reads, clones, clone_of = findings.reads, largest_cancer(findings), findings.clone_of
+    samples, detected = plain_names(reads.samples), np.flatnonzero(findings.purity.detected).tolist()
+    fractions = [
+        ";".join(f"{samples[column]}:{ccf[column]:.3f}" for column in detected) for ccf in findings.ccf.tolist()
+    ]
+    rank = cluster_indices(findings, clones)[clone_of]
+    order = np.argsort(rank, kind="stable")[np.count_nonzero(rank < 0) :]
+    first_of = {reads.genes[row]: row for row in reversed(order[findings.is_driver[order]].tolist())}
+
+    def block(rows: Ints) -> list[Column]:
+        drives, variants = np.isin(rows, list(first_of.values())), picked(reads.ids, rows)
+        for index in np.flatnonzero(drives).tolist():
+            variants[index] = reads.genes[rows[index]]
+        return [
+            by_mutation(picked(findings.names, rows)),
+            by_sample([findings.options.patient], len(rows)),
+            by_mutation(variants),
+            numbers(clone_of[rows]),
+            *(Column(LOGICAL, flags.astype(np.int64)) for flags in (drives, rank[rows] == 0)),
+            Column(fractions, clone_of[rows]),
+        ]
+
+    return BlockTable(REVOLVER_COLUMNS, map(block, in_blocks(order, reads.n_samples)) if detected else ())
+
+
+def machina_files(findings: Findings) -> tuple[str, str, str]:
+    """The clone tree, its leaves' sites and a colour for each site. A leaf is a clone's own cells at one site."""
+    by_site = clones_by_site(findings)
+    sites = [(name, clones) for name, clones in zip(plain_names(by_site), by_site.values(), strict=True) if clones]
+    leaves = [(clone, f"{clone}_{name}", name) for name, clones in sites for clone in clones]
+    has_leaf = np.isin(np.arange(findings.trees.n_nodes + 1), [clone for clone, _, _ in leaves])
+    kept = with_ancestors(findings.parents, has_leaf)
+    # The normal cells join several founders under the one root that MACHINA needs.
+    needs_root = kept[findings.founders].sum() > 1
+    edges = [(parent, clone) for clone, parent in enumerate(findings.parents.tolist(), 1) if kept[clone]]
+    return (
+        lines([*(edge for edge in edges if edge[0] or needs_root), *((clone, leaf) for clone, leaf, _ in leaves)]),
+        lines((leaf, name) for _, leaf, name in leaves),
+        lines((name, colour) for colour, (name, _) in enumerate(sites, 1)),
     )
-    return Table(("clone", "parent", *timepoints(findings)), rows)
 
 
-def timescape_prevalence_table(findings: Findings) -> Table:
-    """Own shares, which is what timescape means by clonal prevalence. Node 0 is its one root."""
-    shares = whole_shares(findings, TIMESCAPE_UNITS) / TIMESCAPE_UNITS
-    rows = (
-        (timepoint, clone, share)
-        for timepoint, column in zip(timepoints(findings), shares.T, strict=True)
-        for clone, share in enumerate(column.tolist())
-    )
-    return Table(("timepoint", "clone_id", "clonal_prev"), rows)
+def metient_table(findings: Findings) -> BlockTable:
+    """Metient pools the rows of a cluster and site itself."""
+    reads, sites, clones = findings.reads, findings.sites, largest_cancer(findings)
+    cluster_of = cluster_indices(findings, clones)
+    placed = np.flatnonzero(cluster_of[findings.clone_of] >= 0)
+    labels, found = dict(zip(sites.columns, plain_names(sites.columns), strict=True)), findings.purity.detected
+    names = [name for name, columns in sites.columns.items() if found[columns].any()]
+    kept = [(index, name, at) for index, name in enumerate(names) for at in sites.columns[name] if found[at]]
+    columns, n_samples = [at for _, _, at in kept], len(kept)
+
+    def block(rows: Ints) -> list[Column]:
+        cells, characters = np.ix_(rows, np.array(columns)), np.searchsorted(placed, rows).tolist()
+        genes = zip(picked(reads.genes, rows), findings.is_driver[rows].tolist(), characters, strict=True)
+        mutations = [NOT_PLAIN.sub("_", f"{gene}_{at}") if drives else f"m{at}" for gene, drives, at in genes]
+        return [
+            by_sample([index for index, _, _ in kept], len(rows)),
+            by_sample([labels[name] for _, name, _ in kept], len(rows)),
+            numbers(np.repeat(cluster_of[findings.clone_of[rows]], n_samples)),
+            by_mutation(characters, n_samples),
+            by_mutation(mutations, n_samples),
+            numbers(reads.total[cells] - reads.variant[cells]),
+            numbers(reads.variant[cells]),
+            numbers(np.minimum(findings.omega[cells], 1), 4),
+            by_sample(["primary" if name in sites.primary else "metastasis" for _, name, _ in kept], len(rows)),
+        ]
+
+    return BlockTable(METIENT_COLUMNS, map(block, in_blocks(placed, n_samples)) if kept else ())
 
 
-def timescape_edge_table(findings: Findings) -> Table:
-    return Table(("source", "target"), ((parent, clone) for clone, parent in enumerate(findings.parents.tolist(), 1)))
+def metient_tree(findings: Findings) -> str:
+    clones = largest_cancer(findings)
+    cluster_of = cluster_indices(findings, clones)
+    return lines(zip(cluster_of[findings.parents[clones[1:] - 1]].tolist(), range(1, len(clones)), strict=True))
+
+
+def lines(pairs: Iterable[tuple[object, object]]) -> str:
+    return "".join(f"{first} {second}\n" for first, second in pairs)

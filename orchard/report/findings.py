@@ -11,9 +11,11 @@ from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import InputError
 from orchard.model.reads import CellState, Reads
 from orchard.model.trees import WELL_SUPPORTED, Trees, members
+from orchard.report.blocks import in_blocks
+from orchard.report.cancer_genes import CANCER_GENES
 from orchard.report.clonality import classify, clonal_in_patient
 from orchard.report.genes import find_drivers, in_genes, ranked_genes
-from orchard.report.left_out import warn_of_genes
+from orchard.report.left_out import describe_flagged, excluded_genes, warn_of_drivers, warn_of_genes
 from orchard.report.options import ReportOptions
 from orchard.report.purity import Purities, purities_of
 from orchard.report.sites import Sites, group_sites
@@ -23,7 +25,7 @@ from orchard.report.view import View, choose_view
 
 GARBAGE, NOT_IN_TREE = "garbage", "not_in_tree"
 Z_95 = 1.96
-HAIRLINE_PURITY = 0.1  # below this, a sample's clones are hard to see among all its cells
+LOW_PURITY = 0.1  # below this, a sample's clones are hard to see among all its cells
 
 ExclusionRow = tuple[str, ...]  # name, sample, reason, detail and, if known, gene
 
@@ -80,7 +82,7 @@ class Findings:
     def shows_cancer_cells(self) -> bool:
         """Whether the composition and fish plots leave out the normal cells."""
         if self.options.scale == "auto":
-            return bool((self.purity.divisor < HAIRLINE_PURITY).any())
+            return bool((self.purity.divisor < LOW_PURITY).any())
         return self.options.scale == "cancer-cells"
 
     @cached_property
@@ -100,14 +102,14 @@ class Findings:
 
     @cached_property
     def ccf_range(self) -> tuple[Floats, Floats]:
-        """The intervals or, for judging clonality without them, what binomial counts alone would leave open."""
+        """The intervals or, to classify clonality without them, what binomial counts alone would leave open."""
         if self.trees.intervals:
             return self.ccf_intervals
         exposure = np.zeros_like(self.prevalence)
         np.add.at(exposure, self.clone_of, self.reads.total * self.omega)
         exposure = np.maximum(exposure, 1e-9)
-        reach = Z_95 * np.sqrt((self.prevalence + 1 / exposure) / exposure) / self.purity.divisor
-        return np.maximum(self.ccf - reach, 0), np.minimum(self.ccf + reach, 1)
+        half_width = Z_95 * np.sqrt((self.prevalence + 1 / exposure) / exposure) / self.purity.divisor
+        return np.maximum(self.ccf - half_width, 0), np.minimum(self.ccf + half_width, 1)
 
     @cached_property
     def clonality(self) -> Ints:
@@ -192,6 +194,8 @@ class Findings:
         """The expected VAF over the clone's prevalence: as fitted, or else as given."""
         if self.trees.histories is None:
             return self.reads.omega
+        if np.array_equal(self.assigned_rows, np.arange(self.reads.n_mutations)):
+            return self.trees.histories.omega
         omega = self.reads.omega.copy()
         omega[self.assigned_rows] = self.trees.histories.omega
         return omega
@@ -221,8 +225,10 @@ class Findings:
         reasons = dict.fromkeys(self.trees.garbage, GARBAGE)
         if assignments := self.trees.assignments:
             reasons |= {key: flag for key, flag in zip(assignments.ids, assignments.flags, strict=True) if flag}
-        pairs = zip(self.reads.ids, self.clone_of.tolist(), strict=True)
-        return [reasons.get(mutation, "" if clone else NOT_IN_TREE) for mutation, clone in pairs]
+        flags = [""] * self.reads.n_mutations
+        for row in np.flatnonzero(self.clone_of == 0).tolist():
+            flags[row] = reasons.get(self.reads.ids[row], NOT_IN_TREE)
+        return flags
 
     @cached_property
     def exclusions(self) -> list[ExclusionRow]:
@@ -231,8 +237,7 @@ class Findings:
         left_out: list[ExclusionRow] = []
         for row in np.flatnonzero(self.clone_of == 0).tolist():
             flag = self.flags[row]
-            detail = details.get(flag, f"fits no clone; the nearest is clone {self.likeliest[0][row]}")
-            gene = self.reads.genes[row] if self.reads.genes else ""
+            detail = details.get(flag) or describe_flagged(self.reads, row, int(self.likeliest[0][row]))
             gene = self.reads.genes[row] if self.reads.genes else ""
             left_out.append((self.names[row] or self.reads.ids[row], "", flag, detail, gene))
         unread = [mutation for mutation in self.trees.garbage if mutation not in self.reads.row_of]
@@ -240,9 +245,18 @@ class Findings:
         return [*left_out, *((*row, "")[:5] for row in self.excluded)]
 
     @cached_property
+    def excluded_drivers(self) -> dict[str, list[str]]:
+        """The driver genes in which preprocessing left out a mutation, silent or not, with the reasons."""
+        return excluded_genes(self.options.genes or CANCER_GENES, self.reads, self.clone_of, self.excluded)
+
+    @cached_property
     def new_warnings(self) -> list[str]:
         """Those that depend on the report's options, and so are not in the result."""
-        of_genes = warn_of_genes(self.options.genes, self.reads, self.clone_of, self.exclusions)
+        if self.options.genes:
+            of_genes = warn_of_genes(self.options.genes, self.reads, self.clone_of, self.exclusions)
+        else:
+            flagged = [row for row in self.named_rows if self.flags[row] not in ("", GARBAGE, NOT_IN_TREE)]
+            of_genes = warn_of_drivers([(self.label(row), self.flags[row]) for row in flagged])
         return [*of_genes, *(self.contexts.warnings if self.contexts else ())]
 
     @property
@@ -256,7 +270,7 @@ class Findings:
 
     @cached_property
     def weak_edges(self) -> list[int]:
-        """The clones whose parent is in doubt, the least sure first."""
+        """The clones whose parent is in doubt, the lowest support first."""
         if self.trees.support is None:
             return []
         edges = self.trees.support.edges
@@ -277,16 +291,18 @@ class Findings:
         return self.reads.variant[rows, samples] / self.reads.total[rows, samples], self.fitted_vafs(rows, samples)
 
     @cached_property
-    def fitted_cells(self) -> Ints:
-        """Flat indices into mutations x samples of the counted cells that the fit rests on."""
+    def is_fitted(self) -> Bools:
+        """Mutations x samples: the counted cells that the fit rests on."""
         informative = self.trees.histories is not None or self.reads.omega > 0
-        return np.flatnonzero((self.clone_of > 0)[:, None] & self.counted & informative)
+        is_fitted: Bools = (self.clone_of > 0)[:, None] & self.counted & informative
+        return is_fitted
 
     @cached_property
     def vaf_error(self) -> float | None:
         """The root mean square of observed less fitted VAF."""
-        cells, squares = self.fitted_cells, 0.0
-        for block in np.array_split(cells, len(cells) // 1_000_000 + 1):
-            observed, fitted = self.vafs(*np.divmod(block, self.reads.n_samples))
-            squares += float(np.square(observed - fitted).sum())
-        return (squares / len(cells)) ** 0.5 if len(cells) else None
+        reads, n_cells, squares = self.reads, np.count_nonzero(self.is_fitted), 0.0
+        for rows in in_blocks(np.arange(reads.n_mutations), reads.n_samples):
+            observed = reads.variant[rows] / np.maximum(reads.total[rows], 1)
+            fitted = self.fitted_vafs(rows[:, None], np.arange(reads.n_samples))
+            squares += float(np.square(observed - fitted).sum(where=self.is_fitted[rows]))
+        return float(np.sqrt(squares / n_cells)) if n_cells else None

@@ -24,10 +24,12 @@ def own_fractions(findings: Findings, rows: Ints) -> OwnFractions:
     vaf = reads.variant[rows] / depth
     weight = Z_95**2 / (depth / observation.dispersion(depth) if observation else depth)
     centre = (vaf + weight / 2) / (1 + weight)
-    reach = np.sqrt(weight * vaf * (1 - vaf) + weight**2 / 4) / (1 + weight)
+    half_width = np.sqrt(weight * vaf * (1 - vaf) + weight**2 / 4) / (1 + weight)
     omega, error = carrier_omega(findings, rows), findings.error_rate
     clonal_vaf = np.where(omega > 0, omega, np.nan) * findings.purity.divisor * (1 - error)
-    ccf, low, high = (np.maximum(value - error, 0) / clonal_vaf for value in (vaf, centre - reach, centre + reach))
+    ccf, low, high = (
+        np.maximum(value - error, 0) / clonal_vaf for value in (vaf, centre - half_width, centre + half_width)
+    )
     return OwnFractions(vaf, ccf, low, high)
 
 

@@ -21,7 +21,7 @@ from orchard.report.figures.composition import draw_composition
 from orchard.report.figures.drawing import Drawing
 from orchard.report.figures.fish import draw_fish
 from orchard.report.figures.svg import encode_svg
-from orchard.report.findings import Findings
+from orchard.report.findings import LOW_PURITY, Findings
 from orchard.report.purity import NOT_DETECTED
 from orchard.report.seeding import find_seeding
 from orchard.report.summary import summarise
@@ -34,7 +34,7 @@ PRINTED_MUTATIONS = 1_000  # in the HTML itself, and added by each "show more"
 LONGEST_CELL = 80
 MOST_DRIVERS = 300
 MOST_INTERVALS, MOST_RESCALED = 3_000, 600  # clones x samples
-CELL_CLASSES = {ABSENT: " class=absent", CLONAL: " class=held"}
+CELL_CLASSES = {ABSENT: " class=absent", CLONAL: " class=bold"}
 
 
 def render_page(findings: Findings, drawings: dict[str, Drawing]) -> str:
@@ -64,8 +64,8 @@ def render_page(findings: Findings, drawings: dict[str, Drawing]) -> str:
         inks=[ink_on(colour) for colour in view.colours],
         samples=findings.trees.samples[:MOST_SAMPLES],
         frequencies={
-            "own": percent_rows(findings.own_share, view.clones),
-            "prevalence": percent_rows(findings.prevalence, view.clones),
+            "own": percent_rows(findings, findings.own_share),
+            "prevalence": percent_rows(findings, findings.prevalence),
             "fraction": ccf_rows(findings),
         },
         mutation_header=header,
@@ -77,10 +77,12 @@ def render_page(findings: Findings, drawings: dict[str, Drawing]) -> str:
     return page + "\n"
 
 
-def percent_rows(values: Floats, clones: list[int]) -> list[Markup]:
-    """For each shown sample, the table cells of the shown clones."""
-    rows = (100 * values[clones, :MOST_SAMPLES].T + 0.0).tolist()
-    return [Markup("".join(f"<td>{value:.1f}" for value in row).replace("nan", "NA")) for row in rows]
+def percent_rows(findings: Findings, values: Floats) -> list[Markup]:
+    """For each shown sample, the table cells of the shown clones. Plasma needs more decimals than tissue."""
+    rows = (100 * values[findings.view.clones, :MOST_SAMPLES].T + 0.0).tolist()
+    decimals = np.where(findings.purity.divisor < LOW_PURITY, 3, 1).tolist()
+    cells = ("".join(f"<td>{value:.{places}f}" for value in row) for row, places in zip(rows, decimals, strict=False))
+    return [Markup(row.replace("nan", "NA")) for row in cells]
 
 
 def ccf_rows(findings: Findings) -> list[Markup]:
@@ -93,7 +95,7 @@ def ccf_rows(findings: Findings) -> list[Markup]:
     def cell(ccf: float, low: float, high: float, code: float) -> str:
         if math.isnan(ccf):
             return f"<td>{NOT_DETECTED if code == NO_CANCER else 'NA'}"
-        interval = f" <small>({low:.1f}\N{EN DASH}{high:.1f})</small>" if has_room and not math.isnan(low) else ""
+        interval = f" <small>({low:.1f}\N{EN DASH}{high:.1f})</small>" if has_room and low < high else ""
         return f"<td{CELL_CLASSES.get(int(code), '')}>{ccf:.1f}{interval}"
 
     return [Markup("".join(cell(*values) for values in row)) for row in cells.tolist()]

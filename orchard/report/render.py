@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from orchard.report import exports, handover, tables
+from orchard.report import exports, tables, timeline_tables
 from orchard.report.blocks import BlockTable
 from orchard.report.findings import Findings
 from orchard.report.mutation_samples import mutation_sample_table
@@ -20,12 +20,12 @@ TABLES: dict[str, Callable[[Findings], Table | BlockTable]] = {
     "tables/seeding.tsv": tables.seeding_table,
     "tables/spectra.tsv": tables.spectrum_table,
     "tables/sbs96.tsv": tables.sbs96_table,
-    "tables/fishplot.tsv": exports.fishplot_table,
-    "tables/timescape_prevalence.tsv": exports.timescape_prevalence_table,
-    "tables/timescape_edges.tsv": exports.timescape_edge_table,
-    "exports/clonevol.tsv": handover.clonevol_table,
-    "exports/revolver.tsv": handover.revolver_table,
-    "exports/metient.tsv": handover.metient_table,
+    "tables/fishplot.tsv": timeline_tables.fishplot_table,
+    "tables/timescape_prevalence.tsv": timeline_tables.timescape_prevalence_table,
+    "tables/timescape_edges.tsv": timeline_tables.timescape_edge_table,
+    "exports/clonevol.tsv": exports.clonevol_table,
+    "exports/revolver.tsv": exports.revolver_table,
+    "exports/metient.tsv": exports.metient_table,
 }
 PAGE, SUMMARY, MULTIQC, TREE, CONSENSUS = "report.html", "summary.json", "orchard_mqc.json", "tree.nwk", "consensus.nwk"
 MACHINA = ("exports/machina_tree.txt", "exports/machina_labeling.txt", "exports/machina_colors.txt")
@@ -49,8 +49,8 @@ def render_texts(findings: Findings) -> dict[str, str]:
     return {
         SUMMARY: format_json(summary),
         MULTIQC: format_json(multiqc_content(summary)),
-        **dict(zip(MACHINA, handover.machina_files(findings), strict=True)),
-        METIENT_TREE: handover.metient_tree(findings),
+        **dict(zip(MACHINA, exports.machina_files(findings), strict=True)),
+        METIENT_TREE: exports.metient_tree(findings),
     }
 
 

@@ -1,7 +1,7 @@
 """Which clones of the primary tumour each other site descends from.
 
-A clone seeded a site if it is in the primary, and the site has cells whose last ancestor in the primary it is. That
-does not say by which route they came: one metastasis may have seeded another.
+The seeding clone of a site's cells is their most recent ancestor that is also found in the primary. That does not say
+by which route they came: one metastasis may have seeded another.
 """
 
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ from orchard.report.clonality import with_ancestors
 from orchard.report.findings import Z_95, Findings
 from orchard.report.purity import NOT_DETECTED
 
-CLEAR = 3.0  # standard errors; many clones and samples are tested, so two would find cells that are not there
+LEAST_Z = 3.0  # standard errors; many clones and samples are tested, so two would find cells that are not there
 LEAST_CCF = 0.05  # real calls have a background of a per cent or two where a clone is absent
 LEAST_PART = 0.1  # of a clone's CCF: a smaller remainder may come from a slight error in copy number
-RIVAL_SUPPORT = 0.1  # another clone is listed as a possible seed from this support
+ALTERNATIVE_SUPPORT = 0.1  # another clone is listed as a possible seed from this support
 UNRELATED = "unrelated"
 
 
@@ -28,14 +28,14 @@ class Seeding:
     clones: list[int]
     shares: list[float]  # of the site's cancer cells that descend from each
     supports: list[float | None]
-    rivals: dict[int, float]  # other clones that some replicates choose, with their support
+    alternatives: dict[int, float]  # other clones that some replicates choose, with their support
 
 
 def standard_errors(findings: Findings) -> Floats:
     """Of the CCFs, from the wider side of each interval, since the other may be cut off at 0 or 1."""
     low, high = findings.ccf_range
-    reach: Floats = np.nan_to_num(np.maximum(high - findings.ccf, findings.ccf - low))
-    return reach / Z_95
+    half_width: Floats = np.nan_to_num(np.maximum(high - findings.ccf, findings.ccf - low))
+    return half_width / Z_95
 
 
 def remainders(parents: Ints, ccf: Floats, error: Floats, among: Bools, strictness: float = 1) -> tuple[Floats, Bools]:
@@ -44,12 +44,12 @@ def remainders(parents: Ints, ccf: Floats, error: Floats, among: Bools, strictne
     np.subtract.at(rest, parents[children - 1], ccf[children])
     np.add.at(variance, parents[children - 1], error[children] ** 2)
     rest[~among] = rest[0] = 0
-    return rest, rest > np.maximum(CLEAR * np.sqrt(variance), strictness * np.maximum(LEAST_PART * ccf, LEAST_CCF))
+    return rest, rest > np.maximum(LEAST_Z * np.sqrt(variance), strictness * np.maximum(LEAST_PART * ccf, LEAST_CCF))
 
 
-def clones_in(columns: list[int], rest: Floats, is_clear: Bools) -> Bools:
+def clones_in(columns: list[int], rest: Floats, is_significant: Bools) -> Bools:
     """Those with a clear remainder in any of these samples or, if the reads are too thin for that, the largest."""
-    found: Bools = np.asarray(is_clear[:, columns].any(axis=1))
+    found: Bools = np.asarray(is_significant[:, columns].any(axis=1))
     largest = rest[:, columns].max(axis=1)
     found[largest.argmax()] |= largest.max() > 0.5
     return found
@@ -59,10 +59,10 @@ def seeds(
     parents: Ints, ccf: Floats, error: Floats, primary: list[int], sites: list[list[int]], strictness: float = 1
 ) -> tuple[Bools, Floats]:
     """Sites x clones: which seeded each. And the remainders, by clone and sample."""
-    seen = (ccf > np.maximum(CLEAR * error, strictness * LEAST_CCF)) | (ccf > 0.5)
+    seen = (ccf > np.maximum(LEAST_Z * error, strictness * LEAST_CCF)) | (ccf > 0.5)
     in_primary = with_ancestors(parents, np.asarray(seen[:, primary].any(axis=1)))
-    rest, is_clear = remainders(parents, ccf, error, in_primary, strictness)
-    return np.array([clones_in(columns, rest, is_clear) for columns in sites]), rest
+    rest, is_significant = remainders(parents, ccf, error, in_primary, strictness)
+    return np.array([clones_in(columns, rest, is_significant) for columns in sites]), rest
 
 
 def find_seeding(findings: Findings) -> list[Seeding]:
@@ -92,17 +92,19 @@ def find_seeding(findings: Findings) -> list[Seeding]:
         if len(drawn):
             agreement = float((np.minimum(drawn[:, index].sum(axis=1), 2) == kind).mean())
             chances = dict(enumerate(drawn[:, index].mean(axis=0).tolist()))
-        rivals = {clone: chance for clone, chance in chances.items() if chance >= RIVAL_SUPPORT and clone not in clones}
+        alternatives = {
+            clone: chance for clone, chance in chances.items() if chance >= ALTERNATIVE_SUPPORT and clone not in clones
+        }
         supports = [chances.get(clone) for clone in clones]
-        result.append(Seeding(name, pattern, agreement, clones, shares.clip(0, 1).tolist(), supports, rivals))
+        result.append(Seeding(name, pattern, agreement, clones, shares.clip(0, 1).tolist(), supports, alternatives))
     return result
 
 
 def clones_by_site(findings: Findings) -> dict[str, list[int]]:
     """The clones that have cells of their own at each site."""
     ccf, error = np.nan_to_num(findings.ccf), standard_errors(findings)
-    rest, is_clear = remainders(findings.parents, ccf, error, np.ones(len(ccf), np.bool_))
-    found = {name: clones_in(columns, rest, is_clear) for name, columns in findings.sites.columns.items()}
+    rest, is_significant = remainders(findings.parents, ccf, error, np.ones(len(ccf), np.bool_))
+    found = {name: clones_in(columns, rest, is_significant) for name, columns in findings.sites.columns.items()}
     for name, columns in findings.sites.columns.items():
         if not found[name].any() and rest[:, columns].max() > 0:
             found[name][rest[:, columns].max(axis=1).argmax()] = True

@@ -17,7 +17,10 @@ MULTIQC_COLUMNS: dict[str, dict[str, Any]] = {
     "n_mutations": {"title": "Mutations", "description": "Mutations in the tree"},
     "n_excluded": {"title": "Excluded", "description": "Records and mutations that are in no clone"},
     "n_clones": {"title": "Clones", "description": "Nodes of the tree, not counting the normal cells"},
-    "n_well_supported_edges": {"title": "Sure edges", "description": f"Edges with support of {WELL_SUPPORTED} or more"},
+    "n_well_supported_edges": {
+        "title": "Supported edges",
+        "description": f"Edges with support of {WELL_SUPPORTED} or more",
+    },
     "lowest_edge_support": {"title": "Lowest support", "description": "Of any edge", "max": 1, "format": "{:.2f}"},
     "vaf_rmse": {"title": "VAF error", "description": "Root mean square of observed less fitted", "format": "{:.3f}"},
     "n_warnings": {"title": "Warnings", "description": "Listed at the top of report.html"},

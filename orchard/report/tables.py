@@ -14,6 +14,7 @@ from orchard.report.clonality import CLONALITY
 from orchard.report.findings import Findings
 from orchard.report.seeding import find_seeding
 from orchard.report.spectra import SBS96, SUBSTITUTIONS, ninety_six_classes, six_classes
+from orchard.report.wording import support_text
 
 NEWICK_GENES = 3
 TABLE_GENES = 100  # in one cell; a whole genome's would be more than a spreadsheet's cell holds
@@ -120,10 +121,10 @@ def seeding_table(findings: Findings) -> Table:
     def rows() -> Iterator[Sequence[object]]:
         primary = ",".join(findings.sites.primary)
         for site in find_seeding(findings):
-            rivals = ",".join(f"{clone}:{support:.2f}" for clone, support in site.rivals.items())
+            alternatives = ",".join(f"{clone}:{support_text(support)}" for clone, support in site.alternatives.items())
             seeds: list[tuple[object, ...]] = list(zip(site.clones, site.shares, site.supports, strict=True))
             for seed in seeds or [(None,) * 3]:
-                yield site.site, primary, site.pattern, site.pattern_support, *seed, rivals
+                yield site.site, primary, site.pattern, site.pattern_support, *seed, alternatives
 
     header = "site primary_site seeding seeding_support clone share support other_candidates"
     return Table(header.split(), rows())
@@ -146,7 +147,7 @@ def sbs96_table(findings: Findings) -> Table:
 
 
 def labelled_tree(findings: Findings, parents: Ints) -> LabelledTree:
-    """Each clone is labelled with its number and first genes; the edge above it is as long as it has mutations."""
+    """Each clone is labelled with its number and first genes; the length of its branch is its number of mutations."""
     clones = range(len(parents) + 1)
     labels = [" ".join([str(clone), *findings.genes.get(clone, [])[:NEWICK_GENES]]) for clone in clones]
     return LabelledTree(parents, labels, findings.sizes)

@@ -5,10 +5,12 @@ import pytest
 
 from orchard.formats.report import read_genes
 from orchard.model.errors import InputError
+from orchard.model.reads import CellState
 from orchard.preprocess.exclusions import REMEDIES, Reason
 from orchard.report import Findings, ReportOptions
-from orchard.report.genes import may_matter
+from orchard.report.genes import is_non_silent
 from orchard.report.left_out import advice_for
+from orchard.report_files import picture_files
 from tests.report.cases import findings_of, read_rows, save, solid_result
 
 
@@ -56,8 +58,8 @@ def test_a_file_without_symbols_is_refused(tmp_path, text, message):
         ("MET", "splice_region_variant&intron_variant", True),
     ],
 )
-def test_which_changes_may_matter(gene, consequence, matters):
-    assert may_matter(gene, consequence) == matters
+def test_which_changes_are_non_silent(gene, consequence, matters):
+    assert is_non_silent(gene, consequence) == matters
 
 
 def test_the_users_genes_replace_the_built_in_ones():
@@ -103,3 +105,20 @@ def test_many_lost_genes_share_a_warning_and_unannotated_calls_get_one():
 @pytest.mark.parametrize("reason", REMEDIES)
 def test_the_advice_names_the_option_that_preprocessing_does(reason):
     assert REMEDIES[reason] in advice_for(Reason(reason))
+
+
+def test_without_genes_a_flagged_driver_is_warned_of_and_an_excluded_one_is_on_the_page():
+    excluded = [("chr7:1:A:T", "", "low depth", "", "BRAF"), ("chr1:3:C:T", "", "duplicate record", "", "TP53")]
+    findings = Findings(*solid_result(), ReportOptions(figure_formats=()), excluded)
+    (warning,) = findings.new_warnings
+    assert "SMAD4 (artefact)" in warning
+    assert findings.excluded_drivers == {"BRAF": ["low depth"]}
+    assert "<strong>BRAF</strong> (low depth)." in picture_files(findings)["report.html"]
+
+
+def test_a_flagged_mutation_is_listed_with_its_reads():
+    reads, trees = solid_result()
+    reads.states[5, 3] = CellState.NOT_CALLED
+    ((*_, detail, _),) = findings_of(reads, trees).exclusions
+    assert detail.startswith("the nearest clone is 2; variant/total reads: colon a 2408/10000, colon b 510/10000")
+    assert "lung no call" in detail

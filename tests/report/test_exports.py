@@ -1,73 +1,77 @@
-"""The rules restated here are those of fishplot 0.5.2 (validateInputs) and timescape 0.99.7."""
+"""The rules that each program's reader enforces, on random trees, and the values on a known one."""
 
 import re
-from decimal import Decimal
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from orchard.model.topology import children_of
-from orchard.report.exports import fishplot_table, timescape_edge_table, timescape_prevalence_table
-from tests.report.cases import as_written, findings_of, random_parents, result_on, small_result
-
-SHAPES = [*(random_parents(1 + seed * 3, seed) for seed in range(12)), np.arange(300), np.minimum(np.arange(1001), 1)]
-
-
-def fishplot_faults(parents, percent):
-    def level(clone):
-        steps = 0
-        while clone := parents[clone - 1]:
-            steps += 1
-        return steps
-
-    levels = np.array([level(clone) for clone in range(1, len(parents) + 1)])
-    faults = {"returns" for row in percent if re.search("10+1", "".join(str(int(value > 0)) for value in row))}
-    faults |= {"level" for depth in set(levels) if (percent[levels == depth].sum(axis=0) > 100).any()}
-    for parent, children in enumerate(children_of(parents)):
-        if parent and children and (percent[np.array(children) - 1].sum(axis=0) > percent[parent - 1]).any():
-            faults.add("children")
-    return faults
+from orchard.report.exports import plain_names
+from tests.report.cases import (
+    AWKWARD_SAMPLES,
+    findings_of,
+    random_parents,
+    read_rows,
+    result_on,
+    solid_result,
+    texts_of,
+)
 
 
-@pytest.mark.parametrize("parents", SHAPES, ids=len)
-def test_fishplot_takes_the_numbers_as_written(parents):
-    reads, trees = result_on(parents, n_samples=6, seed=len(parents), absent=0.5)
-    written = np.array(
-        [list(map(float, row.values())) for row in as_written(fishplot_table(findings_of(reads, trees)))]
-    )
-    assert written[:, 0].tolist() == list(range(1, len(parents) + 1))
-    assert written[:, 1].tolist() == parents.tolist()
-    assert fishplot_faults(parents, written[:, 2:]) == set()
-    assert np.abs(written[:, 2:] - 100 * trees.best.phi[1:]).max() < 0.02
+def pairs(text):
+    return [tuple(line.split(" ")) for line in text.splitlines()]
 
 
-def test_plain_rounding_would_break_fishplots_rules():
-    _, trees = result_on(SHAPES[11], n_samples=6, absent=0.5)
-    assert {"returns", "children"} <= fishplot_faults(SHAPES[11], (100 * trees.best.phi[1:]).round(4))
+@pytest.mark.parametrize("seed", range(8))
+def test_the_readers_rules_hold(seed):
+    reads, trees = result_on(random_parents(3 + 2 * seed, seed), 3, 80, seed, absent=0.4)
+    reads = replace(reads, samples=AWKWARD_SAMPLES, genes=("TP53", "KRAS", "a:b c", "") * 20)
+    files = texts_of(findings_of(reads, replace(trees, samples=AWKWARD_SAMPLES)))
+
+    clonevol = read_rows(files["exports/clonevol.tsv"])
+    assert {int(row["cluster"]) for row in clonevol} == set(range(1, trees.n_nodes + 1))
+    assert all(re.fullmatch(r"[A-Za-z][\w.]*", name) for name in clonevol[0])
+    assert all(0 <= float(value) <= 200 for row in clonevol for name, value in row.items() if name.endswith(".ccf"))
+
+    revolver = read_rows(files["exports/revolver.tsv"])
+    assert len({row["cluster"] for row in revolver if row["is.clonal"] == "TRUE"}) == 1
+    assert max(Counter(row["variantID"] for row in revolver).values()) == 1
+    assert all(re.fullmatch(r"([\w.]+:[01]\.\d+;?){1,3}", row["CCF"]) for row in revolver)
+
+    edges, leaves = pairs(files["exports/machina_tree.txt"]), dict(pairs(files["exports/machina_labeling.txt"]))
+    above, below = {parent for parent, _ in edges}, {child for _, child in edges}
+    assert (len(above - below), len(below), below - above) == (1, len(edges), set(leaves))
+    assert set(dict(pairs(files["exports/machina_colors.txt"]))) == set(leaves.values())
+
+    metient, edges = read_rows(files["exports/metient.tsv"]), pairs(files["exports/metient_tree.txt"])
+    for kind in ("anatomical_site", "character"):
+        named = {(int(row[f"{kind}_index"]), row[f"{kind}_label"]) for row in metient}
+        assert sorted(index for index, _ in named) == list(range(len({label for _, label in named})))
+    assert {int(row["cluster_index"]) for row in metient} == {0, *(int(child) for _, child in edges)}
+    assert "primary" in {row["site_category"] for row in metient}
 
 
-def test_a_clone_is_absent_before_its_first_sighting_and_after_its_last():
-    def clone_two(*order):
-        return list(as_written(fishplot_table(findings_of(*small_result(), sample_order=order)))[1].items())[2:]
+def test_the_values():
+    files = texts_of(findings_of(*solid_result(), patient="P1"))
+    assert files["exports/clonevol.tsv"].splitlines()[::3] == [
+        "cluster\tid\tgene\tis.driver\tcolon_a.ccf\tcolon_b.ccf\tliver.ccf\tlung.ccf",
+        "2\tm2\tKRAS\tTRUE\t60.01\t20.02\t0\t50",
+    ]
+    fractions = "colon_a:0.600;colon_b:0.200;liver:0.000;lung:0.500"
+    assert files["exports/revolver.tsv"].splitlines()[3] == f"chr1:8:T:G\tP1\tKRAS\t2\tTRUE\tFALSE\t{fractions}"
+    leaves = ["1_primary", "2_primary", "3_primary", "3_liver", "2_lung", "3_lung", "4_lung"]
+    assert pairs(files["exports/machina_labeling.txt"]) == [(leaf, leaf[2:]) for leaf in leaves]
+    assert pairs(files["exports/machina_tree.txt"])[:3] == [("1", "2"), ("1", "3"), ("2", "4")]
+    assert files["exports/metient_tree.txt"] == "0 1\n1 2\n0 3\n"
+    assert files["exports/metient.tsv"].splitlines()[4] == "2\tlung\t0\t0\tTP53_0\t5994\t4006\t1\tmetastasis"
 
-    assert clone_two("T0", "primary")[0] == ("1_T0", "0.0000")
-    assert clone_two("relapse", "T0")[1] == ("2_T0", "0.0000")
-    assert clone_two("primary", "T0", "relapse")[1] == ("2_T0", "0.0001")
+
+def test_without_any_cancer_there_are_no_rows():
+    reads, trees = solid_result()
+    files = texts_of(findings_of(reads, replace(trees, observation=replace(trees.observation, purity=np.zeros(5)))))
+    assert read_rows(files["exports/metient.tsv"]) == read_rows(files["exports/revolver.tsv"]) == []
 
 
-@pytest.mark.parametrize("parents", SHAPES, ids=len)
-def test_timescape_gets_one_rooted_tree_and_shares_that_sum_to_one(parents):
-    reads, trees = result_on(parents, n_samples=11, seed=len(parents), absent=0.5)
-    findings = findings_of(reads, trees)
-    edges, rows = as_written(timescape_edge_table(findings)), as_written(timescape_prevalence_table(findings))
-    sources, targets = ({edge[end] for edge in edges} for end in ("source", "target"))
-    assert sources - targets == {"0"}
-    assert all(edge["source"] != edge["target"] for edge in edges)
-    assert {row["clone_id"] for row in rows} == sources | targets
-    timepoints = list(dict.fromkeys(row["timepoint"] for row in rows))
-    assert timepoints == sorted(timepoints) == [f"{rank + 1:02}_S{rank}" for rank in range(11)]
-    for timepoint, true_shares in zip(timepoints, trees.best.eta.T, strict=True):
-        shares = [Decimal(row["clonal_prev"]) for row in rows if row["timepoint"] == timepoint]
-        assert sum(round(share, 4) for share in shares) == 1
-        assert min(shares) >= 0
-        assert np.abs(np.array(shares, float) - true_shares).max() <= 1.001e-4
+def test_plain_names_stay_distinct():
+    assert plain_names(["a b", "a:b", "a_b_2", "1", "NA", "肝"]) == ["a_b", "a_b_2", "a_b_2_2", "X1", "NA_2", "X_"]

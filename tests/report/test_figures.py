@@ -1,5 +1,6 @@
 import io
 import re
+import zlib
 from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
@@ -13,10 +14,12 @@ from orchard.model.topology import ancestry, children_of
 from orchard.report.cancer_genes import CANCER_GENES
 from orchard.report.colours import NORMAL, appearance, palette
 from orchard.report.figures import draw_figures, encode
+from orchard.report.figures.charts import evenly_spread
 from orchard.report.figures.drawing import ANCHOR_SHIFT, MARGIN, Areas, Dots, Lines, Raster, Text
 from orchard.report.figures.fish import band_tops, curves
 from orchard.report.figures.font import text_width
 from orchard.report.figures.layout import MOST_LEVELS, strips
+from orchard.report.figures.pdf import helvetica_widths
 from orchard.report.view import MOST_CLONES, OVERVIEW_CLONES
 from tests.report.cases import (
     AWKWARD_SAMPLES,
@@ -203,3 +206,26 @@ def test_plasma_is_more_than_a_hairline(scale, cells):
     bars = [shape for shape in drawings["composition"].shapes if isinstance(shape, Areas) and shape.rim and shape.clone]
     widest = max(np.ptp(bar.outlines[-1][:, 0]) for bar in bars if bar.outlines[-1][0, 1] > 30)
     assert widest == pytest.approx(340 * (0.5 if cells == "cancer" else 0.001))
+
+
+def test_the_pdf_finds_its_objects_and_keeps_western_text_as_text():
+    drawing = draw_figures(findings_of(*solid_result()))["heat_map"]
+    drawing.add(Text(0, 0, "Rezidiv ä (2)\\"), Text(0, 0, "печень"))
+    pdf = encode([drawing], "pdf")[0]
+    table = pdf[int(pdf.split()[-2]) :]
+    starts = re.findall(rb"(\d{10}) 00000 n", table)
+    assert table.startswith(b"xref") and len(starts) == 5 + sum(isinstance(shape, Raster) for shape in drawing.shapes)
+    assert all(pdf[int(start) :].startswith(b"%d 0 obj" % number) for number, start in enumerate(starts, 1))
+    content = zlib.decompress(pdf.partition(b"stream\n")[2]).decode()
+    written = [bytes.fromhex(text).decode("cp1252") for text in re.findall(r"<(\w*)> Tj", content)]
+    assert written == [label.text for label in texts(drawing)[:-1]]
+    assert content.splitlines()[-1].endswith(" h f Q")
+    assert [helvetica_widths()[letter] for letter in "0Wä"] == [0.556, 0.944, 0.556]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_points_are_spread_over_the_fitted_cells(seed):
+    mask = np.random.default_rng(seed).random((40, 3)) < 0.4
+    assert np.array_equal(evenly_spread(mask, mask.sum()), np.nonzero(mask))
+    rows, columns = evenly_spread(mask, 10)
+    assert mask[rows, columns].all() and (np.diff(rows * 3 + columns) > 0).all()

@@ -97,7 +97,7 @@ def test_a_cell_without_a_call_is_no_observed_zero():
     cell = picked(rows, "state", "variant_reads", "total_reads", "vaf", "ccf", "fitted_vaf", id="m2", sample="liver")
     assert cell == [("not called", "NA", "NA", "NA", "NA", "0.001")]
     findings = findings_of(*solid_result())
-    assert len(findings.fitted_cells) == 24
+    assert findings.is_fitted.sum() == 24
     assert findings.vaf_error < 5e-5
 
 
@@ -122,9 +122,12 @@ def test_no_table_depends_on_the_size_of_its_blocks(monkeypatch):
     assert texts_of(findings_of(*solid_result())) == whole
 
 
-@pytest.mark.parametrize("text", ["plain", "=1+1", " -x", "-", 'a "b"', "a\tb", "a\nb", "肝", ""])
+@pytest.mark.parametrize("text", ["plain", "=1+1", " -x", "-", 'a "b"', "a\tb", "a\nb", "肝", "", "A" * 500])
 def test_blocks_are_written_as_rows_are(text):
     values = np.array([0.25, np.nan, 1e7, 0.25])
     columns = [blocks.Column([text, None, -3], np.array([0, 1, 2, 0])), blocks.numbers(values, 2)]
     rows = zip([text, None, -3, text], values.tolist(), strict=True)
+    assert b"".join(format_blocks(("a", "b"), [columns])).decode() == format_tsv(("a", "b"), rows)
+    columns[0] = blocks.Column([text, "other"], np.array([0, 1, 1, 0]))
+    rows = zip([text, "other", "other", text], values.tolist(), strict=True)
     assert b"".join(format_blocks(("a", "b"), [columns])).decode() == format_tsv(("a", "b"), rows)

@@ -69,8 +69,8 @@ def test_the_page_is_readable_without_javascript(visit, small_page):
         "Too few samples to tell trees apart.",
         "Node 0 is not a cancer clone",
         "Own share is",
-        "Cellular prevalence is",
-        "CCF or cancer cell fraction is",
+        "Cellular prevalence counts",
+        "CCF (cancer cell fraction) is",
         "low_depth",
         "orchard cluster 9.8",
         "method=ward",
@@ -93,7 +93,7 @@ def test_choosing_a_clone_highlights_its_mutations_and_its_share_of_each_sample(
     page.locator(target).first.click()
     assert column(page, "#mutations tr.chosen", 2) == column(page, "#mutations tbody tr", 2)[:2] == ["m3", "m4"]
     assert opacities() == {"0": "0.2", "1": "0.2", "2": "0.2", "3": "1"}
-    shares = [column(page, "#chosen tbody tr", number) for number in (1, 2, 4)]
+    shares = [column(page, "#chosen tbody tr", number) for number in (1, 4, 2)]
     assert shares == [["primary", "T0", "relapse"], ["20.0", "50.0", "15.0"], ["25.0", "100.0", "20.0"]]
     page.click("#clear")
     assert set(opacities().values()) == {"1"}
@@ -156,7 +156,7 @@ def test_the_page_of_a_solid_tumour(visit):
     assert column(page, "#drivers tbody tr", 2) == ["TP53 p.R175H", "APC p.R1450*", "SMAD4"]
     assert column(page, "#seeding tbody tr", 2) == ["monoclonal", "polyclonal", "not detected"]
     page.click("#chooser [data-clone='2']")
-    assert column(page, "#chosen tbody tr", 4)[::4] == ["60.0 (58.0\N{EN DASH}62.0)", "not detected"]
+    assert column(page, "#chosen tbody tr", 2)[::4] == ["60.0 (58.0\N{EN DASH}62.0)", "not detected"]
     assert page.locator("#founders").count() == 0
 
 

@@ -11,7 +11,9 @@ def report(orchard, folder, genome):
     (folder / "genome").mkdir()
     (folder / "genome/ref.fa").write_text(genome)
     options = "--reference", folder / "genome/ref.fa", "--figure-formats", "none"
-    assert orchard("report", *save(folder, *solid_result()), "--outdir", folder, *options).status == 0
+    assert (
+        orchard("report", *save(folder, *solid_result()), "--genes", "TP53", "--outdir", folder, *options).status == 0
+    )
     assert [path.name for path in (folder / "genome").iterdir()] == ["ref.fa"]
     return read_rows((folder / "tables/sbs96.tsv").read_text()), json.loads((folder / "summary.json").read_text())
 

@@ -62,7 +62,7 @@ def test_support_for_seeding_doubts_the_tree():
     reads, trees = solid_result()
     trees.support.drawn[:10] = [0, 1, 2, 2]  # with 3 below 2, the lung's other half would descend from 1
     lung = find_seeding(findings_of(reads, trees))[1]
-    assert (lung.pattern_support, lung.supports, lung.rivals) == (1, [0.75, 1], {1: 0.25})
+    assert (lung.pattern_support, lung.supports, lung.alternatives) == (1, [0.75, 1], {1: 0.25})
     assert find_seeding(findings_of(reads, replace(trees, support=None)))[1].supports == [None, None]
 
 

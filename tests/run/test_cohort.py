@@ -189,3 +189,10 @@ def test_workers_that_inherit_the_font_do_not_disturb_one_another():
         started = one.start(33), other.start(1040)
         assert [worker.result() for worker in started] == expected
     assert letter_widths(33) == expected[0]
+
+
+def test_one_patients_own_genes_do_not_hide_the_built_in_drivers_of_another(tmp_path):
+    for name, genes in (("A", ("TTN",)), ("B", ())):
+        library.write_report(*solid_result(), tmp_path / name, library.ReportOptions(name, (), genes, ()))
+    drivers = [library.cohort_tables(folder)["genes"].query("driver == 'yes'") for folder in (tmp_path, tmp_path / "A")]
+    assert [table["gene"].tolist() for table in drivers] == [["APC", "KRAS", "TP53", "TTN"], ["TTN"]]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from orchard.model.arrays import Bools, Ints
 from orchard.report.colours import INK, MUTED, OTHER
 from orchard.report.figures.drawing import SMALL, Dots, Drawing, Lines, Text, placeholder
 from orchard.report.figures.parts import Scale, add_legend, add_x_axis, add_y_axis, note_hidden_clones
@@ -17,14 +18,10 @@ GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def draw_vaf_fit(findings: Findings) -> Drawing:
-    view, cells, title = findings.view, findings.fitted_cells, "Observed against fitted VAF"
-    if not len(cells):
+    view, n_cells, title = findings.view, int(findings.is_fitted.sum()), "Observed against fitted VAF"
+    if not n_cells:
         return placeholder(title, "No mutation of the tree has any reads.")
-    if len(cells) > MOST_POINTS:
-        # One from each equal stretch, at an offset that never falls in step with the number of samples.
-        bounds = np.arange(MOST_POINTS + 1) * len(cells) // MOST_POINTS
-        cells = cells[bounds[:-1] + (np.arange(MOST_POINTS) * GOLDEN_RATIO % 1 * np.diff(bounds)).astype(int)]
-    rows, samples = np.divmod(cells, findings.reads.n_samples)
+    rows, samples = evenly_spread(findings.is_fitted, min(n_cells, MOST_POINTS))
     observed, fitted = findings.vafs(rows, samples)
     limit = max(1, math.ceil(10 * max(observed.max(), fitted.max()))) / 10
     drawing, y = Drawing(title), Scale(-0.02 * limit, limit, SIDE, 0)
@@ -38,13 +35,24 @@ def draw_vaf_fit(findings: Findings) -> Drawing:
         pairs = zip(fitted[places == place].tolist(), observed[places == place].tolist(), strict=True)
         if centres := [(x(fit), y(seen)) for fit, seen in pairs]:
             colour, clone = (view.colours[place], view.clones[place]) if place else (OTHER, None)
-            drawing.add(Dots(centres, 1.8 if len(cells) < 500 else 1.2, colour, clone, opacity=0.65))
+            drawing.add(Dots(centres, 1.8 if len(rows) < 500 else 1.2, colour, clone, opacity=0.65))
     drawing.add(Lines([[(x(0), y(0)), (x(limit), y(limit))]], INK, 0.5, dashed=True))
     add_legend(drawing, view, normal=False, other=bool((places == 0).any()))
-    if len(cells) < len(findings.fitted_cells):
-        drawing.add_note(f"Shows {len(cells):,} of {len(findings.fitted_cells):,} points, evenly spread.", MUTED)
+    if len(rows) < n_cells:
+        drawing.add_note(f"Shows {len(rows):,} of {n_cells:,} points, evenly spread.", MUTED)
     note_hidden_clones(drawing, view, "The others have the colour of their nearest shown ancestor.")
     return drawing
+
+
+def evenly_spread(mask: Bools, count: int) -> tuple[Ints, Ints]:
+    """The rows and columns of this many true cells, one from each equal stretch of them."""
+    per_row = mask.sum(axis=1)
+    ends = per_row.cumsum()
+    bounds = np.arange(count + 1) * ends[-1] // count
+    # The offset within a stretch never falls in step with the number of samples.
+    ranks = bounds[:-1] + (np.arange(count) * GOLDEN_RATIO % 1 * np.diff(bounds)).astype(int)
+    rows = np.searchsorted(ends, ranks, "right")
+    return rows, (mask[rows].cumsum(axis=1) > (ranks - ends[rows] + per_row[rows])[:, None]).argmax(axis=1)
 
 
 def draw_clone_number(findings: Findings) -> Drawing:

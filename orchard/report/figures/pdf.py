@@ -26,7 +26,9 @@ UNIT_CIRCLE = (
 
 
 def encode_pdf(drawing: Drawing) -> bytes:
-    (width, height), images, opacities = drawing.outer_size, [], set()
+    width, height = drawing.outer_size
+    images: list[bytes] = []
+    opacities: set[float] = set()
     # From here on, y runs down from the top left corner of the content, as in the drawing.
     operators = [f"1 0 0 -1 {MARGIN:g} {height - MARGIN:g} cm 1 j"]
     for shape in drawing.shapes:
@@ -51,12 +53,12 @@ def encode_pdf(drawing: Drawing) -> bytes:
     named_images = " ".join(f"/Image{index} {FIRST_IMAGE + index} 0 R" for index in range(len(images)))
     named_opacities = " ".join(f"/Opacity{opacity:g} << /ca {opacity:g} >>" for opacity in sorted(opacities))
     resources = f"/Font << /Text {FONT} >> /XObject << {named_images} >> /ExtGState << {named_opacities} >>"
-    page = f"/Parent {PAGES} 0 R /MediaBox [ 0 0 {width} {height} ] /Contents {CONTENTS} 0 R /Resources << {resources} >>"
+    page = f"/Parent {PAGES} 0 R /MediaBox [ 0 0 {width} {height} ] /Contents {CONTENTS} 0 R"
     return pdf_file(
         [
             f"<< /Type /Catalog /Pages {PAGES} 0 R >>".encode(),
             f"<< /Type /Pages /Kids [ {PAGE} 0 R ] /Count 1 >>".encode(),
-            f"<< /Type /Page {page} >>".encode(),
+            f"<< /Type /Page {page} /Resources << {resources} >> >>".encode(),
             stream("\n".join(operators).encode()),
             f"<< /Title <feff{drawing.title.encode('utf-16-be').hex()}> >>".encode(),
             *images,

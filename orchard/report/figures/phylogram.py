@@ -1,4 +1,4 @@
-"""The clone tree with the root at the left, and each branch as long as it has mutations."""
+"""The clone tree with the root at the left, and branch lengths that show the numbers of mutations."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from orchard.report.findings import Findings
 from orchard.report.wording import counted, shorten, support_text
 
 LONGEST_PATH = 300.0  # of the branches from the root to a leaf, in points
-RADIUS, STUB, LINE, GAP = 7.0, 4.0, 9.5, 3.0
+RADIUS, STUB, LINE, GAP = 7.0, 4.0, 9.5, 6.0
 NUMBERS = 12.0  # the height that a branch's numbers take above it, and again below
 MOST_DRIVERS, MOST_LOST = 12, 6  # named on one branch
 
@@ -61,7 +61,7 @@ def draw_tree(findings: Findings) -> Drawing:
             Dots([(x, y)], RADIUS, colour, clone), Text(x, y, str(clone), "middle", SMALL, ink_on(colour), clone)
         )
         drawing.width = max(drawing.width, x + RADIUS)
-    drawing.add(Text(at[0][0] - 2, at[0][1] + RADIUS + 6, "normal", "middle", SMALL, MUTED))
+    drawing.add(Text(at[0][0] - 4, at[0][1] + RADIUS + 6, "normal", "middle", SMALL, MUTED))
     drawing.height = branches[0].above + branches[0].below
     add_scale_bar(drawing, unit)
     drawing.add_note(caption(findings), MUTED)
@@ -71,8 +71,9 @@ def draw_tree(findings: Findings) -> Drawing:
 def branch_of(findings: Findings, clone: int, unit: float) -> Branch:
     size = findings.sizes[clone]
     span = max(size * unit, text_width(f"{size:,}", SMALL) + 4, text_width("1.00", SMALL) + 4)
-    gained = [findings.label(row) for row in findings.named_rows if findings.clone_of[row] == clone]
-    lost = [f"lost {findings.label(row)}" for row in findings.named_rows if findings.lost_in[row] == clone]
+    named = np.array(findings.named_rows, np.int64)
+    gained = [findings.label(row) for row in named[findings.clone_of[named] == clone].tolist()]
+    lost = [f"lost {findings.label(row)}" for row in named[findings.lost_in[named] == clone].tolist()]
     n_unnamed = int(np.count_nonzero(findings.lost_in == clone)) - len(lost[:MOST_LOST])
     gained[MOST_DRIVERS:] = [f"{len(gained) - MOST_DRIVERS:,} more"] * (len(gained) > MOST_DRIVERS)
     lost[MOST_LOST:] = [f"{n_unnamed:,}{' more' * bool(lost)} lost"] * bool(n_unnamed)
@@ -132,9 +133,9 @@ def add_scale_bar(drawing: Drawing, unit: float) -> None:
 
 
 def caption(findings: Findings) -> str:
-    sentences = ["A thick branch is as long as it has mutations; their number is above it."]
+    sentences = ["The length of a thick branch shows its number of mutations, which is written above it."]
     if findings.trees.support:
-        sentences.append(f"Its support is below it, and it is dashed under {WELL_SUPPORTED}.")
+        sentences.append(f"Below it is its support; a branch with less than {WELL_SUPPORTED} is dashed.")
     if findings.lost_in.any():
-        sentences.append("In red are the mutations of ancestors that the clone lost.")
+        sentences.append("Red marks inherited mutations that the clone lost, as by deletion or LOH.")
     return " ".join(sentences)

@@ -1,0 +1,59 @@
+"""Frequency tables that meet the input rules of the R packages fishplot and timescape, as written."""
+
+import numpy as np
+
+from orchard.model.arrays import Floats
+from orchard.model.topology import frequencies
+from orchard.report.findings import Findings
+from orchard.report.tables import Table
+
+TIMESCAPE_UNITS = 10_000  # it passes four decimals on to its drawing code
+
+
+def timepoints(findings: Findings) -> list[str]:
+    """Numbered sample names, which sort in order, stay distinct without spaces and are never timescape's own "T0"."""
+    width = len(str(len(findings.timeline)))
+    names = ("+".join(findings.trees.samples[column] for column in point.columns) for point in findings.timeline)
+    return [f"{rank:0{width}}_{name}" for rank, name in enumerate(names, 1)]
+
+
+def whole_shares(findings: Findings, units: int) -> Floats:
+    """Own shares along the timeline as whole numbers that sum to `units` at each time point."""
+    shares = np.column_stack([findings.own_share[:, point.columns].mean(axis=1) for point in findings.timeline])
+    running = shares.cumsum(axis=0)
+    rounded: Floats = np.rint(running / np.maximum(running[-1], 1e-9) * units)
+    return np.diff(rounded, axis=0, prepend=0)
+
+
+def fishplot_table(findings: Findings) -> Table:
+    """Cellular prevalence in per cent.
+
+    fishplot refuses a clone that vanishes and returns, and children that sum to more than their parent, with no
+    tolerance for rounding. One more unit of own share, from a clone's first sighting to its last, settles both.
+    """
+    n_nodes = findings.trees.n_nodes + 1
+    decimals = max(4, len(str(n_nodes)) + 2)  # so that the added units come to less than 0.01 per cent
+    shares = whole_shares(findings, 100 * 10**decimals - n_nodes)
+    present = frequencies(findings.parents, shares) > 0
+    since, until = np.maximum.accumulate(present, axis=1), np.maximum.accumulate(present[:, ::-1], axis=1)[:, ::-1]
+    percent = frequencies(findings.parents, shares + (since & until)) / 10**decimals
+    rows = (
+        (clone, parent, *(f"{value:.{decimals}f}" for value in percent[clone].tolist()))
+        for clone, parent in enumerate(findings.parents.tolist(), 1)
+    )
+    return Table(("clone", "parent", *timepoints(findings)), rows)
+
+
+def timescape_prevalence_table(findings: Findings) -> Table:
+    """Own shares, which is what timescape means by clonal prevalence. Node 0 is its one root."""
+    shares = whole_shares(findings, TIMESCAPE_UNITS) / TIMESCAPE_UNITS
+    rows = (
+        (timepoint, clone, share)
+        for timepoint, column in zip(timepoints(findings), shares.T, strict=True)
+        for clone, share in enumerate(column.tolist())
+    )
+    return Table(("timepoint", "clone_id", "clonal_prev"), rows)
+
+
+def timescape_edge_table(findings: Findings) -> Table:
+    return Table(("source", "target"), ((parent, clone) for clone, parent in enumerate(findings.parents.tolist(), 1)))
