@@ -1,4 +1,4 @@
-"""How well a result fits the reads, and how near it is to a known answer."""
+"""How well a result fits the reads, and how near it is to a known truth."""
 
 from orchard.evaluate.evaluation import Comparison, Evaluation, EvaluationOptions, evaluate_trees
 from orchard.evaluate.pairs import adjusted_rand_index

@@ -9,7 +9,7 @@ from orchard.evaluate.enumeration import trees_that_fit
 from orchard.evaluate.pairs import adjusted_rand_index
 from orchard.evaluate.perplexity import cell_bits
 from orchard.evaluate.relations import SAMPLED_PAIRS, Ancestries, summed_divergence
-from orchard.evaluate.truth import ABSENT, MEND, sample_columns, true_rows
+from orchard.evaluate.truth import ABSENT, ADVICE, sample_columns, true_rows
 from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError, OptionError, name_some
 from orchard.model.matching import reads_for_trees, recheck
@@ -95,7 +95,7 @@ def compare(
     index = index_of_row[truth_rows]
     placed = index != ABSENT
     if not placed.any():
-        raise InputError(f"the result places none of the mutations in the true tree; {MEND}")
+        raise InputError(f"the result places none of the mutations in the true tree; {ADVICE}")
     unmentioned = {reads.ids[row] for row in truth_rows[~placed] if row != ABSENT} - set(trees.garbage)
     if unmentioned:
         log.warning("the result does not mention %s, which counts as dropped", name_some(sorted(unmentioned)))

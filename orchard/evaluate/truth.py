@@ -1,4 +1,4 @@
-"""Lines a known answer up with the read counts and the result."""
+"""Lines a known truth up with the read counts and the result."""
 
 import logging
 from itertools import chain
@@ -14,7 +14,7 @@ from orchard.model.trees import Trees
 
 ABSENT = -1
 ROUNDING = 1e-3
-MEND = "give the truth that goes with this result"
+ADVICE = "give the truth that goes with this result"
 
 log = logging.getLogger(__name__)
 
@@ -61,11 +61,11 @@ def true_rows(reads: Reads, truth: Trees, placed: Ints) -> tuple[Ints, Ints]:
     )
     absent = [clustered[index] for index in np.flatnonzero(rows == ABSENT)]
     if absent and (not by_name or len(absent) == len(clustered)):
-        raise InputError(f"the truth has the mutation {name_some(absent)}, which the read counts lack; {MEND}")
+        raise InputError(f"the truth has the mutation {name_some(absent)}, which the read counts lack; {ADVICE}")
     unknown = [reads.ids[row] for row in placed[~np.isin(placed, np.concatenate([rows, garbage]))]]
     if unknown:
         raise InputError(
-            f"the result has the mutation {name_some(unknown)}, which the truth lacks; {MEND}, "
+            f"the result has the mutation {name_some(unknown)}, which the truth lacks; {ADVICE}, "
             "or list under the truth's 'garbage' what should not be scored"
         )
     if absent:

@@ -44,9 +44,11 @@ def parse_params(text: str, path: AnyPath) -> Params:
     except json.JSONDecodeError as error:
         if "{" not in text:
             raise InputError('this is not a params file; expected JSON like {"samples": ["A", "B"]}', path) from None
-        raise InputError(f"not valid JSON ({error.msg}, column {error.colno}); mend it", path, error.lineno) from None
+        raise InputError(
+            f"not valid JSON ({error.msg}, column {error.colno}); correct it", path, error.lineno
+        ) from None
     except (RecursionError, ValueError):
-        raise InputError("the JSON is nested too deeply or holds an absurdly long number; mend it", path) from None
+        raise InputError("the JSON is nested too deeply or holds an absurdly long number; correct it", path) from None
     except InputError as error:
         raise located(error, text, path) from None
 

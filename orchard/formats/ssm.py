@@ -67,8 +67,8 @@ def read_copies(table: Table, samples: Sequence[str], refuse: Callable[..., None
     total, minor = (
         read_lists(table, name, samples, allow_missing=True) if table.has(name) else unknown for name in (TOTAL, MINOR)
     )
-    mend = f"write a number from 0 to {MAX_COPIES:,}, or NA"
-    refuse((total < 0) | (total > MAX_COPIES), f"{TOTAL} {{copies:g}}; {mend}", copies=total)
+    advice = f"write a number from 0 to {MAX_COPIES:,}, or NA"
+    refuse((total < 0) | (total > MAX_COPIES), f"{TOTAL} {{copies:g}}; {advice}", copies=total)
     is_impossible = ~np.isnan(minor) & ~((minor >= 0) & (2 * minor <= total + 1e-6))
     refuse(is_impossible, f"{MINOR} {{minor:g}}; write a number from 0 to half of {TOTAL}, or NA", minor=minor)
     normal = table.numbers(NORMAL) if table.has(NORMAL) else np.full(len(table), 2.0)
@@ -81,8 +81,8 @@ def read_states(
     table: Table, samples: Sequence[str], variant: Floats, total: Floats, refuse: Callable[..., None]
 ) -> NDArray[np.int8]:
     states = read_lists(table, STATES, samples)
-    mend = "write 0 (counted), 1 (not called) or 2 (not assayed)"
-    refuse(~np.isin(states, list(CellState)), f"{STATES} {{state:g}}; {mend}", state=states)
+    advice = "write 0 (counted), 1 (not called) or 2 (not assayed)"
+    refuse(~np.isin(states, list(CellState)), f"{STATES} {{state:g}}; {advice}", state=states)
     has_counts = np.where(states == CellState.NOT_CALLED, variant, total) > 0
     refuse(
         (states != CellState.COUNTED) & has_counts,
@@ -140,8 +140,8 @@ def read_list(table: Table, row: int, column: str, cell: str, n_samples: int, al
         )
     for piece, value in zip(pieces, values, strict=True):
         if np.isnan(value) and not (allow_missing and piece.casefold() in MISSING):
-            mend = "write NA if it is unknown" if allow_missing else "write 0 for no reads"
-            raise table.fault(row, f"{column} holds {piece[:40]!r}, which is not a number; {mend}")
+            advice = "write NA if it is unknown" if allow_missing else "write 0 for no reads"
+            raise table.fault(row, f"{column} holds {piece[:40]!r}, which is not a number; {advice}")
     if len(values) != n_samples:
         raise table.fault(row, f"{column} has {len(values)} values but there are {n_samples} samples; give one each")
     return values

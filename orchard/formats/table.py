@@ -174,7 +174,7 @@ def is_comment(line: str, cells: list[str]) -> bool:
 
 
 def closing_line(lines: list[str], first: int, delimiter: str, width: int, path: AnyPath) -> int:
-    """Where a quoted cell with line breaks ends. A stray quote may not swallow the rows below it."""
+    """Where a quoted cell with line breaks ends. An unclosed quote may not swallow the rows below it."""
     for index in range(first, len(lines)):
         if lines[index].count('"') % 2:
             if lines[index].partition('"')[0].count(delimiter) < max(width - 1, 1):
@@ -236,7 +236,7 @@ def fit_to_header(
     for row, line in zip(rows, lines, strict=True):
         if len(row) != width:
             if any(row[width:]):
-                mend = "put quotes around cells that hold commas" if delimiter == "," else "remove the extra cells"
-                raise InputError(f"{len(row)} cells under a header of {width}; {mend}", path, line)
+                advice = "put quotes around cells that hold commas" if delimiter == "," else "remove the extra cells"
+                raise InputError(f"{len(row)} cells under a header of {width}; {advice}", path, line)
             row[:] = row[:width] + [""] * (width - len(row))
     return rows

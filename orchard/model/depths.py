@@ -9,7 +9,7 @@ from orchard.model.copies import CopyNumbers
 from orchard.model.limits import MAX_DEPTH
 
 USUAL_PURITY = 0.6  # stands in for an unknown one, only to say how far depth follows the copy number
-LEAST_DOSAGE = 0.1  # stray reads map even to a deleted locus
+LEAST_DOSAGE = 0.1  # some reads map even to a deleted locus
 MIN_SHARED_SITES = 20
 ROUNDS = 3
 

@@ -1,10 +1,10 @@
-"""The failures that a user can mend. Anything else is a bug and keeps its traceback."""
+"""The failures that a user can correct. Anything else is a bug and keeps its traceback."""
 
 from os import PathLike
 
 
 class OrchardError(Exception):
-    """A fault in the data or in reading or writing it. The message names the place and the mend."""
+    """A fault in the data or in reading or writing it. The message says where it is and how to correct it."""
 
     def __init__(self, message: str, path: str | PathLike[str] | None = None, line: int | None = None) -> None:
         self.path = path

@@ -6,7 +6,7 @@ import numpy as np
 
 from orchard.model.arrays import Floats, Ints
 
-# Expected VAFs are kept this far from 0 and 1, so one stray read cannot make a tree impossible.
+# Expected VAFs are kept this far from 0 and 1, so one erroneous read cannot make a tree impossible.
 VAF_LIMIT = 1e-5
 
 

@@ -1,4 +1,4 @@
-"""What public functions check on entry: that each argument is still sound, and that they belong together."""
+"""What public functions check on entry: that each argument is still valid, and that they belong together."""
 
 from dataclasses import fields, is_dataclass, replace
 from itertools import chain

@@ -50,7 +50,7 @@ def draw_events(parents: Ints, options: SimulationOptions, rng: np.random.Genera
             if doubled_since[parent] < np.inf:
                 doubled_since[child] = 0
 
-    def strike(clones: Ints, share: float) -> None:
+    def alter(clones: Ints, share: float) -> None:
         struck: set[int] = set()
         while len(clones) and len(struck) < share * N_SEGMENTS:
             clone, time, span = int(rng.choice(clones)), rng.random(), int(rng.choice(SPANS))
@@ -60,8 +60,8 @@ def draw_events(parents: Ints, options: SimulationOptions, rng: np.random.Genera
             struck.update(events[-1].segments)
 
     for founder in founders.tolist():
-        strike(np.array([founder]), options.copy_number)
-    strike(subclones, options.subclonal_copy_number)
+        alter(np.array([founder]), options.copy_number)
+    alter(subclones, options.subclonal_copy_number)
     for start in rng.choice(N_SEGMENTS, options.amplifications, replace=False).tolist():
         gained = int(rng.integers(*AMPLIFIED_COPIES, endpoint=True))
         events.append(Event(int(founders[0]), rng.random(), range(start, start + 1), Change.GAIN, rng.random(), gained))

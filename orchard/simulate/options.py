@@ -74,7 +74,7 @@ class SimulationOptions:
     _: KW_ONLY
     trunk_share: float | None = None  # of the mutations; None treats a founder like any clone
     clones_per_sample: int | None = None  # None puts every clone in every sample, in shares drawn with `alpha`
-    subclonal_copy_number: float = 0.0  # share of the segments that an event in some subclone strikes
+    subclonal_copy_number: float = 0.0  # share of the segments that an event in some subclone alters
     doubling: Doubling = Doubling.NONE
     amplifications: int = 0
     reported_copies: ReportedCopies = ReportedCopies.FRACTIONS

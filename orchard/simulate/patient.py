@@ -1,4 +1,4 @@
-"""What a simulation gives: a user's input, and the answer."""
+"""What a simulation gives: a user's input, and the truth."""
 
 from dataclasses import dataclass
 
@@ -30,7 +30,7 @@ class SolidTruth:
 
 @dataclass(frozen=True, eq=False)
 class Patient:
-    """`reads`, `params`, `segment_copies` and `panel` are what a user would have; the rest is the answer."""
+    """`reads`, `params`, `segment_copies` and `panel` are what a user would have; the rest is the truth."""
 
     reads: Reads
     params: Params

@@ -16,7 +16,10 @@ PURPLE = "chromosome start end copyNumber bafCount minorAlleleCopyNumber majorAl
 TITAN = "Sample Chromosome Start_Position.bp. End_Position.bp. Copy_Number MinorCN MajorCN Cellular_Prevalence"
 ICHOR = "ID chrom start end seg.median.logR copy.number subclone.status"
 HATCHET = "#CHR START END SAMPLE cn_normal u_normal cn_clone1 u_clone1 cn_clone2 u_clone2"
-ABSOLUTE = "sample Chromosome Start.bp End.bp modal.a1 modal.a2 subclonal.a1 subclonal.a2 rescaled.cn.a1 rescaled.cn.a2"
+ABSOLUTE = "sample Chromosome Start.bp End.bp corrected_total_cn " + " ".join(
+    f"{name}.a1 {name}.a2" for name in ("hscr", "modal", "subclonal", "amp", "rescaled.cn")
+)
+FREEC = "Chromosome Start Ratio MedianRatio CopyNumber Genotype Subclone_CN Subclone_Population"
 SITES_ONLY = ["##fileformat=VCFv4.2", "##purity=0.5", "#CHROM POS ID REF ALT QUAL FILTER INFO"]
 DRAGEN = ["##fileformat=VCFv4.2", "##EstimatedTumorPurity=0.500000", f"{SITES_ONLY[2]} FORMAT S"]
 
@@ -44,7 +47,7 @@ def read(lines, *places, purity=0.5, **options):
         ([f"{TITAN} Corrected_Copy_Number Corrected_MajorCN Corrected_MinorCN", "S 1 10 20 8 4 4 NA 3 3 0"], 0),
         ([ICHOR, "S 1 10 20 0.3 3 FALSE"], None),
         ([HATCHET, "1 9 20 S 1|1 0.5 1|2 0.5 4|0 0"], 1),
-        ([ABSOLUTE, "S 1 10 20 1 2 0 0 1.1 1.9"], 1),
+        ([ABSOLUTE, "S 1 10 20 3 1 1.5 1 2 0 0 0 0 1.1 1.9"], 1),
         (["Sample Chromosome Start End Modal_HSCN_1 Modal_HSCN_2 Modal_Total_CN", "S 1 10 20 1 2 3"], 1),
         (['"Sampleid","chr","start","end","arm","C","M","type"', '"S","1",10,20,"p",3,1,""'], 1),
         (["ID chrom loc.start loc.end num.mark seg.mean C", "S 1 10 20 5 0.3 3"], None),
@@ -73,7 +76,13 @@ def test_each_format_and_its_boundaries(lines, minor):
         ([PURPLE, "1 10 20 -0.2 9 0 -0.2"], (0, 0)),
         ([TITAN, "S 1 10 20 1 0 1 0.25"], (1.75, 0.75)),
         ([HATCHET, "1 9 20 S 1|1 0.5 1|2 0.125 2|0 0.375"], (2.25, 0.5)),
-        ([ABSOLUTE, "S 1 10 20 1 1 1 0 0.6 1.1"], (1.6, 0.6)),
+        ([ABSOLUTE, "S 1 10 20 2 0.8 1 1 1 1 0 0 0 0.99 1"], (1.6, 0.6)),
+        ([ABSOLUTE, "S 2 1 9 2 0.4 1.2 0 2 0 0 0 0 0 2", "S 1 10 20 2 0.8 0.92 1 1 0 1 0 0 1 1"], (2.3, 1)),
+        ([ABSOLUTE, "S 1 10 20 30 1 15 1 7 0 1 0 1 1 29"], (30, 1)),
+        ([ABSOLUTE, f"S 1 10 20 3 {' '.join(['NA'] * 10)}"], (3, None)),
+        ([FREEC, "1 1 1.1 1.1 2 AB 3 0.3"], (2.3, None)),
+        ([FREEC, "1 1 0.9 0.9 2 AA 1 0.25"], (1.75, 0)),
+        ([FREEC, "1 1 1 1 2 AB 0 0"], (2, 1)),
         ([*DRAGEN, "1 9 . N <DEL> 90 PASS END=20 GT:CN:MCN:CNF:MCNF 0/1:1:0:1.4:0.4"], (1.4, 0.4)),
         ([*DRAGEN, "1 9 . N <DEL> 3 cnvQual END=20 GT:CN:MCN 0/1:1:0"], (None, None)),
         ([ICHOR, "S 2 1 9 0 2 FALSE", f"S 1 10 20 {math.log2(0.9)} 1 TRUE"], (1.6, None)),

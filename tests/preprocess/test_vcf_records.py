@@ -1,4 +1,4 @@
-"""What reaches htslib: the file itself where it is sound, and mended text where it is not."""
+"""What reaches htslib: the file itself where it is sound, and repaired text where it is not."""
 
 import gzip
 import re
@@ -18,11 +18,11 @@ DECLARED = [
 
 
 @pytest.mark.parametrize("save", [bytes, gzip.compress, lambda data: data.replace(b"\n", b"\r\n")])
-def test_sound_text_is_not_mended(save, monkeypatch, capfd):
+def test_sound_text_is_not_repaired(save, monkeypatch, capfd):
     records = [call(f"1:{n}", "20,7:x", keys="AD:NEW", info="NOTE=é~b,-,c;ID=12345678901") for n in range(1, 4000)]
     path = vcf("a.vcf", *records, meta=DECLARED)
     path.write_bytes(save(path.read_bytes().replace(b"~", b" ")))
-    monkeypatch.delattr(vcf_module, "mended_lines")
+    monkeypatch.delattr(vcf_module, "repaired_lines")
     read = list(open_vcf(path).records())
     assert [(line, record.pos) for line, record in read] == [(n + 4, n) for n in range(1, 4000)]
     assert all(isinstance(record, pysam.VariantRecord) for _, record in read)

@@ -193,7 +193,7 @@ def count_site(
         except ReferenceNeededError:
             return UNMEASURED, UNMEASURED
         if seen is not None and seen.quality >= options.min_base_quality:
-            # The name settles a tie, which favours neither allele nor strand and gives the same answer every time.
+            # The name settles a tie, which favours neither allele nor strand and gives the same count every time.
             wins_ties = read.is_read1 == crc32(str(read.query_name).encode()) % 2
             claim = seen.quality, wins_ties, seen.is_variant
             fragment = read.query_name if read.is_paired and not options.count_both_mates else number

@@ -101,11 +101,11 @@ def add_maf(calls: Calls, table: Table, sample: int) -> None:
     total = variant + optional_numbers(table, *MAF_REF, whole=True)
     if np.isnan(total).any():
         total = np.where(np.isnan(total), optional_numbers(table, "t_depth", whole=True), total)
-    verdicts = [calls.filter_verdict(text) for text in table.optional_text("FILTER")]
+    rejections = [calls.filter_rejection(text) for text in table.optional_text("FILTER")]
     for row, status in enumerate(table.optional_text("Mutation_Status")):
         if status.casefold() in NOT_SOMATIC and not calls.keeps_germline:
-            verdicts[row] = verdicts[row] or calls.verdict(Reason.NOT_SOMATIC, status)
-    add_records(calls, table, sample, mutations, variant, total, verdicts)
+            rejections[row] = rejections[row] or calls.rejection(Reason.NOT_SOMATIC, status)
+    add_records(calls, table, sample, mutations, variant, total, rejections)
     add_annotations(calls, mutations, table, ("Hugo_Symbol",), ("Consequence", "Variant_Classification"))
 
 
@@ -170,18 +170,18 @@ def add_records(
     mutations: list[int],
     variant: Floats,
     total: Floats,
-    verdicts: Sequence[int] = (),
+    rejections: Sequence[int] = (),
 ) -> None:
-    refuse(table, variant > total, "there are more variant reads than reads in all; mend the counts")
+    refuse(table, variant > total, "there are more variant reads than reads in all; correct the counts")
     refuse(table, total > MAX_DEPTH, f"the depth is past the limit of {MAX_DEPTH:,}")
-    no_counts = calls.verdict(Reason.NO_COUNTS, "")
-    rows = zip(mutations, variant.tolist(), total.tolist(), verdicts or [PASSED] * len(table), strict=True)
-    for mutation, reads, depth, verdict in rows:
+    no_counts = calls.rejection(Reason.NO_COUNTS, "")
+    rows = zip(mutations, variant.tolist(), total.tolist(), rejections or [PASSED] * len(table), strict=True)
+    for mutation, reads, depth, rejection in rows:
         # Tables that need a row for every sample are padded with 0/0 where there was no call.
         if math.isnan(reads + depth) or depth == 0:
-            calls.records[sample].extend((mutation, UNMEASURED, UNMEASURED, verdict or no_counts))
+            calls.records[sample].extend((mutation, UNMEASURED, UNMEASURED, rejection or no_counts))
         else:
-            calls.records[sample].extend((mutation, int(reads), int(depth), verdict))
+            calls.records[sample].extend((mutation, int(reads), int(depth), rejection))
 
 
 def add_annotations(

@@ -9,12 +9,9 @@ import numpy as np
 from orchard.preprocess.calls.records import PASSED, UNMEASURED, Calls
 from orchard.preprocess.exclusions import Reason
 from orchard.preprocess.genome.sites import Site
+from orchard.preprocess.thresholds import LONGEST_MULTI_BASE, VAF_STANDARD_ERRORS, VAF_TOLERANCE
 
-LONGEST = 20  # bases
-# Two records of one event differ by how their callers filter reads, so the test of their VAFs has slack besides.
-STANDARD_ERRORS, SLACK = 3.0, 0.2
-
-Record = tuple[int, int, int, int]  # the place in a sample's records, variant reads, total reads, verdict
+Record = tuple[int, int, int, int]  # the place in a sample's records, variant reads, total reads, rejection
 SampleRecords = dict[int, list[Record]]  # by mutation
 
 
@@ -46,7 +43,7 @@ def join_multi_base_changes(calls: Calls) -> None:
 
 
 def recorded_parts(calls: Calls, site: Site) -> list[int]:
-    changed = changed_offsets(site) if len(site.ref) <= LONGEST else []
+    changed = changed_offsets(site) if len(site.ref) <= LONGEST_MULTI_BASE else []
     spans = [(first, last + 1) for first in changed for last in changed if 0 <= last - first < len(site.ref) - 1]
     parts = (
         Site(site.chromosome, site.position + start, site.ref[start:end], site.alt[start:end]) for start, end in spans
@@ -63,8 +60,8 @@ def records_of(calls: Calls, sample: int, mutations: Sequence[int]) -> SampleRec
     rows = np.array(calls.records[sample], dtype=np.int64).reshape(-1, 4)
     found = defaultdict(list)
     for row in np.flatnonzero(np.isin(rows[:, 0], mutations)).tolist():
-        mutation, variant, total, verdict = rows[row].tolist()
-        found[mutation].append((4 * row, variant, total, verdict))
+        mutation, variant, total, rejection = rows[row].tolist()
+        found[mutation].append((4 * row, variant, total, rejection))
     return {key: sorted(own, key=lambda one: (one[3] != PASSED, one[2] == UNMEASURED)) for key, own in found.items()}
 
 
@@ -82,7 +79,7 @@ def is_one_event(calls: Calls, whole: int, counted: list[dict[int, Record]]) -> 
 def agree(first: Record, second: Record) -> bool:
     pooled = (first[1] + second[1]) / (first[2] + second[2])
     error: float = (pooled * (1 - pooled) * (1 / first[2] + 1 / second[2])) ** 0.5
-    return abs(first[1] / first[2] - second[1] / second[2]) <= max(STANDARD_ERRORS * error, SLACK * pooled)
+    return abs(first[1] / first[2] - second[1] / second[2]) <= max(VAF_STANDARD_ERRORS * error, VAF_TOLERANCE * pooled)
 
 
 def join(
@@ -91,13 +88,13 @@ def join(
     records = calls.records[sample]
     if counted and whole not in counted:
         # The reads with the whole change are at most those of its rarest part.
-        _, variant, total, verdict = min(counted.values(), key=lambda record: record[1] / record[2])
+        _, variant, total, rejection = min(counted.values(), key=lambda record: record[1] / record[2])
         if whole in own:
             place = own[whole][0][0]
-            records[place + 1], records[place + 2], records[place + 3] = variant, total, verdict
+            records[place + 1], records[place + 2], records[place + 3] = variant, total, rejection
         else:
-            records.extend((whole, variant, total, verdict))
-    joined = calls.verdict(Reason.PART, calls.names[whole])
+            records.extend((whole, variant, total, rejection))
+    joined = calls.rejection(Reason.PART, calls.names[whole])
     for part in parts:
         for place, *_ in own.get(part, ()):
             records[place + 3] = joined

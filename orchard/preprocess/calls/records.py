@@ -14,7 +14,7 @@ from orchard.preprocess.exclusions import Reason
 from orchard.preprocess.genome.sites import Genome, Site, contig_name, minimal_site
 from orchard.preprocess.options import ALL, Keep, PreprocessOptions
 
-PASSED = 0  # the verdict on a usable call
+PASSED = 0  # in place of a rejection, for a usable call
 UNMEASURED = -1  # in place of a read count
 SUBSTITUTIONS = frozenset(permutations("ACGT", 2))
 PASSING_FILTERS = frozenset({"pass", ".", ""})
@@ -37,7 +37,7 @@ class Annotation(NamedTuple):
 
 
 class Calls:
-    """Mutations are numbered as they are met, and so are verdicts, the grounds for not using a record."""
+    """Mutations are numbered as they are met, and so are rejections, the reasons for not using a record."""
 
     def __init__(self, samples: Sequence[str], genome: Genome, options: PreprocessOptions) -> None:
         self.samples = samples
@@ -47,8 +47,8 @@ class Calls:
         self.annotations: dict[int, Annotation] = {}
         self.not_small: set[int] = set()
         self.multi_base: list[int] = []  # the substitutions of several bases
-        self.records = [array("q") for _ in samples]  # runs of mutation, variant reads, total reads, verdict
-        self.verdicts: list[tuple[Reason, str]] = [(Reason.DUPLICATE, "")]  # a passing record can only be a repeat
+        self.records = [array("q") for _ in samples]  # runs of mutation, variant reads, total reads, rejection
+        self.rejections: list[tuple[Reason, str]] = [(Reason.DUPLICATE, "")]  # a passing record can only be a repeat
         self.stated_copies: list[dict[int, StatedCopies]] = [{} for _ in samples]
         self.stated_purity: dict[int, float] = {}  # by sample
         self.stated_omega: dict[int, float] = {}  # by mutation
@@ -57,8 +57,8 @@ class Calls:
         self._accepted = PASSING_FILTERS | {name.casefold() for name in options.accept_filters}
         self._numbers: dict[Site, int] = {}
         self._names_of = cache(self._contig_names)
-        self._verdict_numbers: dict[tuple[Reason, str], int] = {}
-        self._filter_verdicts: dict[str, int] = {}
+        self._rejection_numbers: dict[tuple[Reason, str], int] = {}
+        self._filter_rejections: dict[str, int] = {}
 
     def mutations(
         self, contigs: Sequence[str], positions: Sequence[int], alleles: Sequence[Sequence[str]]
@@ -118,19 +118,21 @@ class Calls:
         records, self.records[sample] = self.records[sample], array("q")
         return np.array(records, dtype=np.int64).reshape(-1, 4)
 
-    def verdict(self, reason: Reason, detail: str) -> int:
-        number = self._verdict_numbers.setdefault((reason, detail), len(self.verdicts))
-        if number == len(self.verdicts):
-            self.verdicts.append((reason, detail))
+    def rejection(self, reason: Reason, detail: str) -> int:
+        number = self._rejection_numbers.setdefault((reason, detail), len(self.rejections))
+        if number == len(self.rejections):
+            self.rejections.append((reason, detail))
         return number
 
     def not_called(self, detail: str) -> int:
-        return PASSED if ALL in self._accepted else self.verdict(Reason.NOT_CALLED, detail)
+        return PASSED if ALL in self._accepted else self.rejection(Reason.NOT_CALLED, detail)
 
-    def filter_verdict(self, filters: str) -> int:
-        verdict = self._filter_verdicts.get(filters)
-        if verdict is None:
+    def filter_rejection(self, filters: str) -> int:
+        rejection = self._filter_rejections.get(filters)
+        if rejection is None:
             names = {name.strip() for name in filters.casefold().replace(",", ";").split(";")}
             passes = ALL in self._accepted or names <= self._accepted
-            verdict = self._filter_verdicts[filters] = PASSED if passes else self.verdict(Reason.FILTERED, filters)
-        return verdict
+            rejection = self._filter_rejections[filters] = (
+                PASSED if passes else self.rejection(Reason.FILTERED, filters)
+            )
+        return rejection

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from orchard.model.arrays import Bools, Floats, Ints
+from orchard.preprocess.thresholds import (
+    CNVKIT_FOLLOWING_SHARE,
+    CNVKIT_NOISE,
+    CNVKIT_WHOLE_COPY_TOLERANCE,
+    MOST_DELETED,
+)
 
 DEFAULT_THRESHOLDS = (-1.1, -0.25, 0.2, 0.7)  # the highest log ratio at which it calls 0, 1, 2 and 3 copies
 PRINTED_PRECISION = 1e-4
-NOISE = 0.07  # a log ratio this near to 0 shows no change
-WHOLE_COPY_TOLERANCE = 0.15
-MOST_DELETED = 0.03  # of the genome: no cancer lacks both copies of more
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +27,7 @@ class Ratios:
 
     @property
     def ratio(self) -> Floats:
-        return np.asarray(2 ** np.where(abs(self.log2) <= NOISE, 0, self.log2).clip(-30, 30))
+        return np.asarray(2 ** np.where(abs(self.log2) <= CNVKIT_NOISE, 0, self.log2).clip(-30, 30))
 
     def follows_thresholds(self, reference_copies: int) -> Bools:
         def call(log2: Floats) -> Floats:
@@ -40,10 +43,10 @@ class Ratios:
         known = self.is_autosomal & ~np.isnan(self.log2 + self.called) & (self.lengths > 0)
         copies, called, lengths = 2 * self.ratio[known], self.called[known], self.lengths[known]
         is_changed = copies != 2
-        if not is_changed.any() or np.average(self.follows_thresholds(2)[known]) < 0.95:
+        if not is_changed.any() or np.average(self.follows_thresholds(2)[known]) < CNVKIT_FOLLOWING_SHARE:
             return False
         # Ratios that `call --purity` has rescaled lie at whole numbers of copies, and go lower than dilution allows.
-        if np.average(abs(copies - called)[is_changed], weights=lengths[is_changed]) < WHOLE_COPY_TOLERANCE:
+        if np.average(abs(copies - called)[is_changed], weights=lengths[is_changed]) < CNVKIT_WHOLE_COPY_TOLERANCE:
             return False
         return purity is None or bool(
             np.average(copies < 2 * (1 - purity) + purity / 2, weights=lengths) <= MOST_DELETED

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from orchard.model.copies import MAX_COPIES
 from orchard.model.errors import name_some
 from orchard.preprocess.calls.count_tables import optional_numbers, refuse
 from orchard.preprocess.copy_number import cnvkit
+from orchard.preprocess.thresholds import FACETS_CLONAL_SHARE
 
 MAJOR = (
     *("major_cn", "nMajor", "majorAlleleCopyNumber", "majorAllelePloidy", "Major_Copy_Number", "MajorCN", "major"),
@@ -25,7 +26,6 @@ MINOR = (
 TOTAL = ("total_cn", "CNt", "copyNumber", "copy_number", "Modal_Total_CN", "modal_cn", "cn")
 SUBCLONE_COLUMN = re.compile(r"subclon|prevalence|(^|_)(ccf|cf)($|_)")
 PREVALENCE = ("Cellular_Prevalence", "CellularPrevalence")
-FACETS_CLONAL_SHARE = 0.8  # of the purity: cellular fractions are rough, so those above this count as clonal
 
 
 class Copies(NamedTuple):
@@ -54,6 +54,9 @@ class Rows:
     def estimates(self, *names: str) -> Floats:
         """Copy numbers that dip below zero in deep deletions."""
         return optional_numbers(self.table, *names).clip(0, MAX_COPIES)
+
+    def flags(self, name: str) -> Bools:
+        return np.array([text.casefold() in ("true", "1", "1.0") for text in self.table.optional_text(name)])
 
     def in_share(self, copies: Copies, ccf: Floats) -> Copies:
         """The mean, if this share of the cancer cells has these copies and the rest are unchanged."""
@@ -121,10 +124,12 @@ def battenberg_purity(rows: Rows) -> float | None:
     with np.errstate(divide="ignore", invalid="ignore"):
         purities = (2 * baf - 1) / (major - 1 - baf * (major + minor - 2))
     is_clonal = ~(optional_numbers(rows.table, "frac1_A") < 1)
-    telling = rows.is_autosomal & is_clonal & (major > minor) & (purities > 0) & (purities < 1.05) & (rows.lengths > 0)
-    if not telling.any():
+    informative = (
+        rows.is_autosomal & is_clonal & (major > minor) & (purities > 0) & (purities < 1.05) & (rows.lengths > 0)
+    )
+    if not informative.any():
         return None
-    median = np.quantile(purities[telling], 0.5, weights=rows.lengths[telling], method="inverted_cdf")
+    median = np.quantile(purities[informative], 0.5, weights=rows.lengths[informative], method="inverted_cdf")
     return min(round(float(median), 3), 1) or None
 
 
@@ -156,20 +161,26 @@ def titan(rows: Rows) -> Copies:
     return rows.in_share(copies, np.nan_to_num(ccf, nan=1))
 
 
+def depth_line(copies: Floats, ratio: Floats, lengths: Ints, purity: float | None, normal: int) -> tuple[float, float]:
+    """The slope and intercept of the depth ratio on the copy number, from clonal segments. NaN if they cannot tell."""
+    slope = intercept = np.nan
+    if len(np.unique(copies)) > 1:
+        slope, intercept = np.polyfit(copies, ratio, 1, w=np.sqrt(lengths))
+    elif len(copies) and purity:
+        from_normal_cells = normal * (1 - purity)
+        scale = float(np.median(ratio)) / max(purity * copies[0] + from_normal_cells, 0.01)
+        slope, intercept = scale * purity, scale * from_normal_cells
+    return slope if slope > 0 else np.nan, intercept
+
+
 def ichorcna(rows: Rows) -> Copies:
     """The file does not say how many cells have a subclonal change, but its depth shows that, beside the others'."""
     total = rows.estimates("Corrected_Copy_Number", "copy.number")
-    is_subclonal = np.array([text.casefold() in ("true", "1") for text in rows.table.text("subclone.status")])
+    is_subclonal = rows.flags("subclone.status")
     ratio = 2 ** optional_numbers(rows.table, "seg.median.logR").clip(-20, 20)
     known = rows.is_autosomal & ~is_subclonal & ~np.isnan(total + ratio) & (rows.lengths > 0)
-    slope = intercept = np.nan
-    if len(np.unique(total[known])) > 1:
-        slope, intercept = np.polyfit(total[known], ratio[known], 1, w=np.sqrt(rows.lengths[known]))
-    elif known.any() and rows.purity:
-        normal_copies = 2 * (1 - rows.purity)
-        scale = np.median(ratio[known]) / max(rows.purity * total[known][0] + normal_copies, 0.01)
-        slope, intercept = scale * rows.purity, scale * normal_copies
-    mean = (ratio - intercept) / (slope if slope > 0 else np.nan)
+    slope, intercept = depth_line(total[known], ratio[known], rows.lengths[known], rows.purity, normal=2)
+    mean = (ratio - intercept) / slope
     if (is_subclonal & np.isnan(mean)).any():
         rows.warnings.append(
             f"The subclonal changes in {rows.table.path} were taken to be in half of the cancer cells. "
@@ -195,15 +206,31 @@ def hatchet(rows: Rows) -> Copies:
 
 
 def absolute(rows: Rows) -> Copies:
-    def allele(name: str) -> Floats:
-        rescaled = rows.estimates(f"rescaled.cn.{name}")
-        is_subclonal = np.array(
-            [text.casefold() in ("true", "1") for text in rows.table.optional_text(f"subclonal.{name}")]
-        )
-        return np.where(is_subclonal & ~np.isnan(rescaled), rescaled, rows.copies(f"modal.{name}"))
+    """`rescaled.cn` is unrounded only for amplifications. A subclonal allele's mean shows in its copy ratio, `hscr`."""
 
-    first, second = allele("a1"), allele("a2")
-    return allele_copies(first, second, np.where(np.isnan(first + second), rows.copies("modal_total_cn"), np.nan))
+    def both(read: Callable[[str], Floats | Bools], column: str) -> Any:
+        return np.stack([read(f"{column}.{allele}") for allele in ("a1", "a2")])
+
+    modal, rescaled, ratio = (
+        both(rows.copies, "modal"),
+        both(rows.estimates, "rescaled.cn"),
+        both(rows.estimates, "hscr"),
+    )
+    is_amplified = both(rows.flags, "amp") & ~np.isnan(rescaled)
+    is_subclonal = both(rows.flags, "subclonal") & ~is_amplified
+    known = rows.is_autosomal & (rows.lengths > 0) & ~(is_subclonal | is_amplified | np.isnan(modal + ratio))
+    lengths = np.broadcast_to(rows.lengths, known.shape)
+    slope, intercept = depth_line(modal[known], ratio[known], lengths[known], rows.purity, normal=1)
+    mean = ((ratio - intercept) / slope).clip(modal - 1, modal + 1)
+    if (is_subclonal & np.isnan(mean)).any():
+        rows.warnings.append(
+            f"The subclonal changes in {rows.table.path} were rounded to whole copies. "
+            "Give --purity, and the file's own hscr.a1 and hscr.a2 columns."
+        )
+    first, second = np.select([is_amplified, is_subclonal & ~np.isnan(mean)], [rescaled, mean], modal)
+    # A segment without heterozygous SNPs has only a total.
+    total = rows.estimates("corrected_total_cn", "modal_total_cn")
+    return allele_copies(first, second, np.where(np.isnan(first + second), total, np.nan))
 
 
 def purecn(rows: Rows) -> Copies:
@@ -220,7 +247,12 @@ def freec(rows: Rows) -> Copies:
         else np.nan
         for genotype, copies in zip(rows.table.optional_text("genotype"), total.tolist(), strict=True)
     ]
-    return from_total(total, np.array(minor, dtype=np.float64))
+    share, in_subclone = (optional_numbers(rows.table, f"Subclone_{name}") for name in ("Population", "CN"))
+    refuse(rows.table, share > 1, "Subclone_Population must be a fraction from 0 to 1")
+    has_subclone = (share > 0) & (in_subclone >= 0)
+    # The file does not say which allele the subclone gained or lost, unless there is only one.
+    known_minor = np.where(has_subclone & (np.array(minor) != 0), np.nan, minor)
+    return from_total(np.where(has_subclone, total + share * (in_subclone - total), total), known_minor)
 
 
 def freec_ploidy(rows: Rows) -> float | None:

@@ -12,12 +12,9 @@ from orchard.preprocess.copy_number.segments import Segments
 from orchard.preprocess.genome.intervals import NOWHERE
 from orchard.preprocess.options import Sex
 from orchard.preprocess.selection.candidates import Candidates
+from orchard.preprocess.thresholds import FEW_UNCHANGED, SAME_COPIES, WHOLE_GENOME_AUTOSOMES, WHOLE_GENOME_SHARE
 
 DECIMALS = 3  # of a copy number: finer than any caller measures, and short in an .ssm
-AGREEMENT = 0.1  # copy numbers this close are the same state
-FEW_UNCHANGED = 0.05  # of the autosomal length listed, below which the unchanged segments seem to have been left out
-# A file that covers this much is a full profile even so: a doubled genome has no unchanged segment.
-WHOLE_GENOME_SHARE, WHOLE_GENOME_AUTOSOMES = 0.8, 10
 
 
 def known_purity(candidates: Candidates, profiles: Profiles) -> list[float | None]:
@@ -107,10 +104,10 @@ def copies_from_segments(candidates: Candidates, sample: int, segments: Segments
     before, after = (np.where(found == NOWHERE, side, found) for side in (before, after))
 
     def agreed(values: Floats) -> Floats:
-        is_same = (before != NOWHERE) & (after != NOWHERE) & (abs(values[before] - values[after]) <= AGREEMENT)
+        is_same = (before != NOWHERE) & (after != NOWHERE) & (abs(values[before] - values[after]) <= SAME_COPIES)
         return np.where(is_same, (values[before] + values[after]) / 2, np.nan)
 
-    own_total = np.where(abs(minor[before] - minor[after]) > AGREEMENT, np.nan, agreed(total))
+    own_total = np.where(abs(minor[before] - minor[after]) > SAME_COPIES, np.nan, agreed(total))
     return Copies(own_total, np.where(np.isnan(own_total), np.nan, agreed(minor)))
 
 
@@ -121,7 +118,7 @@ def is_usual_name(chromosome: str) -> bool:
 def lists_only_alterations(candidates: Candidates, segments: Segments) -> bool:
     intervals, (total, minor) = segments.intervals, segments.copies
     lengths = intervals.ends - intervals.starts + 1
-    is_unchanged = (abs(total - 2) <= 2 * AGREEMENT) & ~(abs(minor - 1) > 2 * AGREEMENT)
+    is_unchanged = (abs(total - 2) <= 2 * SAME_COPIES) & ~(abs(minor - 1) > 2 * SAME_COPIES)
     autosomes = {name: rows for name, rows in intervals.by_start.items() if name not in ("X", "Y", "MT")}
     listed = sum(lengths[rows].sum() for rows in autosomes.values())
     if sum(lengths[rows] @ is_unchanged[rows] for rows in autosomes.values()) > FEW_UNCHANGED * listed:

@@ -13,7 +13,7 @@ from orchard.model.errors import InputError
 from orchard.preprocess.options import SEXES, Sex
 from orchard.preprocess.samples.rows import Owner, rows_of_sample
 
-PURITY_MEND = "give a fraction from 0 to 1, such as 0.6"
+PURITY_ADVICE = "give a fraction from 0 to 1, such as 0.6"
 # ASCAT; ascatNgs and Battenberg; Sequenza and Battenberg; PURPLE, FACETS, PureCN and ABSOLUTE; the rest
 PURITY_NAMES = ("AberrantCellFraction", "rho", "cellularity", "purity", "tumour_content", "tumor_content", "ACF")
 NORMAL_SHARE = "u_normal"  # HATCHet's
@@ -93,7 +93,7 @@ def is_out_of_range(purity: float) -> bool:
 
 def checked(purity: float, path: AnyPath, line: int | None = None) -> float | None:
     if is_out_of_range(purity):
-        raise InputError(f"the purity is {purity:g}; {PURITY_MEND}", path, line)
+        raise InputError(f"the purity is {purity:g}; {PURITY_ADVICE}", path, line)
     return None if math.isnan(purity) else purity
 
 
@@ -112,7 +112,7 @@ def purity_column(table: Table, *names: str) -> float | None:
         return None
     values = np.array([value_of[cells[row]] for row in rows.tolist()])
     if len(bad := rows[np.isnan(values)]):
-        raise table.fault(bad[0], f"the purity is {cells[bad[0]][:40]!r}; {PURITY_MEND}")
+        raise table.fault(bad[0], f"the purity is {cells[bad[0]][:40]!r}; {PURITY_ADVICE}")
     if len(others := rows[abs(values - values[0]) > 1e-6]):
         raise table.fault(
             others[0],

@@ -30,7 +30,7 @@ METHOD_WORDS = re.compile(
     r"somaticsniper|caveman|freebayes)(?=$|[._-])",
     re.IGNORECASE,
 )
-MEND = "name it with --tumour-column (repeat it for several, or give 'all'), or name the normal with --normal-column"
+ADVICE = "name it with --tumour-column (repeat it for several, or give 'all'), or name the normal with --normal-column"
 
 CallFile = Vcf | CountTable
 
@@ -79,7 +79,7 @@ def patient_from_files(files: list[CallFile], prefix: str | None, options: Prepr
     if not numbers:
         if chosen:
             raise InputError(f"no sample's name starts with the patient {prefix!r}; check --patient")
-        raise InputError(f"there is no tumour column, only {name_some(columns)}; {MEND}", files[0].path)
+        raise InputError(f"there is no tumour column, only {name_some(columns)}; {ADVICE}", files[0].path)
     patient.samples = [Sample(name) for name in numbers]
     patient.sources = [source for source in sources if source.tumours]
     return patient
@@ -89,7 +89,7 @@ def choose_columns(source: Source, options: PreprocessOptions, warnings: list[st
     file = source.file
     if isinstance(file, Vcf):
         source.normals = normal_columns(file, options.tumour_columns, options.normal_columns)
-        columns = tumour_columns(file, options.tumour_columns, source.normals, MEND)
+        columns = tumour_columns(file, options.tumour_columns, source.normals, ADVICE)
     else:
         named = [column for column in file.columns if column in options.tumour_columns]
         columns = named or [column for column in file.columns if column not in options.normal_columns]

@@ -8,11 +8,10 @@ from dataclasses import replace
 from orchard.formats.table import MISSING
 from orchard.model.errors import InputError, name_some
 from orchard.preprocess.calls.count_tables import CountTable
+from orchard.preprocess.thresholds import RELATED_SHARE
 from orchard.preprocess.vcf.columns import PLACEHOLDER_NAME
 
 TCGA_PATIENT = re.compile(r"TCGA-\w\w-\w{4}")
-# Unrelated cancers share a few hot spots; samples of one cancer share its trunk.
-RELATED_SHARE = 0.05
 
 
 def split_patients(source: CountTable) -> dict[str, CountTable]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from orchard.model.errors import OptionError, name_some
-from orchard.preprocess.copy_number.purity import PURITY_MEND, as_fraction, is_out_of_range
+from orchard.preprocess.copy_number.purity import PURITY_ADVICE, as_fraction, is_out_of_range
 from orchard.preprocess.options import PreprocessOptions
 from orchard.preprocess.samples.patient import Patient
 
@@ -17,7 +17,7 @@ def apply_options(patient: Patient, options: PreprocessOptions) -> None:
     for index, text in per_sample(options.purity, patient, "--purity").items():
         purity = as_fraction(text)
         if is_out_of_range(purity):
-            raise OptionError(f"--purity is {text}; {PURITY_MEND}")
+            raise OptionError(f"--purity is {text}; {PURITY_ADVICE}")
         samples[index].purity = Path(text) if math.isnan(purity) else purity
     for index, text in per_sample(options.segments, patient, "--segments").items():
         samples[index].segments = Path(text)

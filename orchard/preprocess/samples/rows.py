@@ -98,9 +98,9 @@ def check_lone_label(table: Table, label: str, owner: Owner) -> None:
         return
     is_anothers = any(holds(label, name) for name in (*owner.siblings, *owner.foreign_names))
     if is_anothers or not owner.trusts_file:
-        mend = "" if is_anothers else f", or if this is it, give it as {owner.name}=FILE"
+        advice = "" if is_anothers else f", or if this is it, give it as {owner.name}=FILE"
         raise InputError(
-            f"this is of sample {label!r}, not of {owner.name!r}; give that sample's own{mend}", table.path
+            f"this is of sample {label!r}, not of {owner.name!r}; give that sample's own{advice}", table.path
         )
     owner.warnings.append(
         f"{table.path} names the sample {label!r} and was used for {owner.name!r}; check that it is the right file."

@@ -12,7 +12,7 @@ from orchard.formats.table import MISSING, Table, read_table
 from orchard.formats.text import AnyPath
 from orchard.model.errors import InputError, name_some
 from orchard.preprocess.calls.count_tables import CountTable
-from orchard.preprocess.copy_number.purity import PURITY_MEND, as_fraction, is_out_of_range
+from orchard.preprocess.copy_number.purity import PURITY_ADVICE, as_fraction, is_out_of_range
 from orchard.preprocess.options import SEXES, PreprocessOptions, Sex
 from orchard.preprocess.samples.cohorts import split_patients
 from orchard.preprocess.samples.patient import Patient, Sample, Source, open_calls
@@ -114,19 +114,19 @@ def add_column(
     # tumourevo's VCFs come from sarek, which names a column PATIENT_SAMPLE.
     spellings = (stated, name, f"{row.optional_text(*PATIENT)[0]}_{name}")
     candidates = [spelling for spelling in spellings if spelling and spelling in file.columns][:1]
-    mend = f"say which is {name!r} in a tumour_column column of the samplesheet (line {row.lines[0]})"
+    advice = f"say which is {name!r} in a tumour_column column of the samplesheet (line {row.lines[0]})"
     if isinstance(file, Vcf):
         candidates = candidates or [column for column in file.columns if true_name(file, column) == name]
         found = normal_columns(file, [*candidates, *tumours, *options.tumour_columns], [normal, *normals])
         source.normals = list(dict.fromkeys(source.normals + found))
-        candidates = candidates or tumour_columns(file, options.tumour_columns, found, mend)
+        candidates = candidates or tumour_columns(file, options.tumour_columns, found, advice)
     else:
         candidates = candidates or file.columns
     is_taken = len(candidates) == 1 and any(
         column == candidates[0] and other != sample for column, other in source.tumours
     )
     if len(candidates) != 1 or (is_taken and not stated and not PLACEHOLDER_NAME.fullmatch(candidates[0])):
-        raise InputError(f"the tumour column is unknown among {name_some(file.columns, 20)}; {mend}", file.path)
+        raise InputError(f"the tumour column is unknown among {name_some(file.columns, 20)}; {advice}", file.path)
     if (candidates[0], sample) not in source.tumours:
         source.tumours.append((candidates[0], sample))
 
@@ -158,7 +158,7 @@ def read_purity_cell(sheet: Table, row: int, cell: str) -> float | Path:
     if math.isnan(purity):
         return existing_file(sheet, row, cell)
     if is_out_of_range(purity):
-        raise sheet.fault(row, f"purity is {cell[:40]}; {PURITY_MEND}")
+        raise sheet.fault(row, f"purity is {cell[:40]}; {PURITY_ADVICE}")
     return purity
 
 

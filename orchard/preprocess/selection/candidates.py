@@ -66,25 +66,25 @@ def gather_candidates(calls: Calls, place: str | None) -> Candidates:
     is_small = np.ones(len(calls.sites), dtype=bool)
     is_small[list(calls.not_small)] = False
     is_called = np.zeros(len(calls.sites), dtype=bool)
-    objections = np.zeros((len(calls.sites), 2), dtype=np.int64)  # the first sample with a record, and its verdict
+    first_records = np.zeros((len(calls.sites), 2), dtype=np.int64)  # the first sample with a record, and its rejection
     exclusions: list[Exclusion] = []
     best = []
     for sample, name in reversed(list(enumerate(calls.samples))):
         records, repeats = best_records(calls.take_records(sample))
         best.append(records)
         is_called[records[records[:, 3] == PASSED, 0]] = True
-        objections[records[:, 0], 0], objections[records[:, 0], 1] = sample, records[:, 3]
+        first_records[records[:, 0], 0], first_records[records[:, 0], 1] = sample, records[:, 3]
         exclusions[:0] = [
             exclusion(calls, mutation, name, Reason.DUPLICATE, "another record of it in this sample was preferred")
             for mutation in repeats.tolist()
         ]
     rejected = np.flatnonzero(~(is_called & is_small))
     passing_left_out: Counter[Reason] = Counter()
-    for mutation, (sample, verdict) in zip(rejected.tolist(), objections[rejected].tolist(), strict=True):
-        grounds = calls.verdicts[verdict] if is_small[mutation] else (Reason.NOT_SMALL, "")
-        exclusions.append(exclusion(calls, mutation, calls.samples[sample], *grounds))
-        if is_called[mutation] or calls.verdicts[verdict][0] is Reason.NO_COUNTS:
-            passing_left_out[grounds[0]] += 1
+    for mutation, (sample, rejection) in zip(rejected.tolist(), first_records[rejected].tolist(), strict=True):
+        cause = calls.rejections[rejection] if is_small[mutation] else (Reason.NOT_SMALL, "")
+        exclusions.append(exclusion(calls, mutation, calls.samples[sample], *cause))
+        if is_called[mutation] or calls.rejections[rejection][0] is Reason.NO_COUNTS:
+            passing_left_out[cause[0]] += 1
     if len(rejected) == len(calls.sites):
         raise InputError(f"there are no passing somatic calls with read counts: {count_reasons(exclusions)}", place)
     mutations, positions, chromosomes = in_genome_order(calls.sites, np.flatnonzero(is_called & is_small))

@@ -13,9 +13,7 @@ from orchard.preprocess.genome.intervals import NOWHERE, Intervals, read_regions
 from orchard.preprocess.options import Keep, Missing, PreprocessOptions, Sex
 from orchard.preprocess.samples.patient import Sample
 from orchard.preprocess.selection.candidates import Candidates
-
-WORRYING_LOSS = 0.1  # of the passing calls
-FEW_CALLS = 2
+from orchard.preprocess.thresholds import FEW_OUTSIDE_REGIONS, MANY_LEFT_OUT
 
 
 def select_sites(candidates: Candidates, sex: Sex | None, regions: Path | None, options: PreprocessOptions) -> None:
@@ -56,7 +54,7 @@ def mark_unassayed(candidates: Candidates, samples: Sequence[Sample]) -> Bools:
         for column in (column for column, sample in enumerate(samples) if sample.regions == path):
             has_record = candidates.total[:, column] != UNMEASURED
             unassayed[:, column] = is_outside & ~has_record
-            if (count := is_outside[has_record].sum()) > max(has_record.sum() / 2, FEW_CALLS):
+            if (count := is_outside[has_record].sum()) > max(has_record.sum() / 2, FEW_OUTSIDE_REGIONS):
                 candidates.calls.warnings.append(
                     f"{count:,} of the {has_record.sum():,} calls of {samples[column].name!r} lie "
                     f"outside {path}; check that these are its regions, in the same genome build."
@@ -90,7 +88,7 @@ def select_by_depth(candidates: Candidates, unassayed: Bools, options: Preproces
 def warn_of_losses(candidates: Candidates) -> None:
     lost = candidates.passing_left_out.total()
     passing = lost + candidates.kept.sum()
-    if lost > WORRYING_LOSS * passing:
+    if lost > MANY_LEFT_OUT * passing:
         candidates.calls.warnings.append(
             f"{lost:,} of the {passing:,} passing calls ({lost / passing:.0%}) were left out: "
             f"{list_reasons(candidates.passing_left_out)}. Check the list of exclusions for any that matter."

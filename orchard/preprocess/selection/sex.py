@@ -6,10 +6,7 @@ import numpy as np
 
 from orchard.preprocess.options import Sex
 from orchard.preprocess.selection.candidates import Candidates
-
-LEAST_ON_X, LEAST_AUTOSOMAL = 5, 30  # mutations
-LEAST_LOG_ODDS = 2.0
-DEPTH_ERROR = 0.12  # in log depth: what probes and the cancer's own copy number add to the sampling error
+from orchard.preprocess.thresholds import FEWEST_AUTOSOMAL, FEWEST_ON_X, SEX_LOG_ODDS, X_DEPTH_ERROR
 
 
 def infer_sex(candidates: Candidates) -> Sex | None:
@@ -21,12 +18,12 @@ def infer_sex(candidates: Candidates) -> Sex | None:
     usable = candidates.kept & is_counted.any(axis=1)
     is_x = candidates.on("X") & ~candidates.calls.genome.is_pseudoautosomal(candidates.positions)
     on_x, autosomal = log_depth[usable & is_x], log_depth[usable & ~candidates.on("X", "Y", "MT")]
-    if len(on_x) < LEAST_ON_X or len(autosomal) < LEAST_AUTOSOMAL:
+    if len(on_x) < FEWEST_ON_X or len(autosomal) < FEWEST_AUTOSOMAL:
         return None
     shift = on_x.mean() - autosomal.mean()
-    variance = autosomal.var() * (1 / len(on_x) + 1 / len(autosomal)) + DEPTH_ERROR**2
+    variance = autosomal.var() * (1 / len(on_x) + 1 / len(autosomal)) + X_DEPTH_ERROR**2
     log_odds = ((shift + math.log(2)) ** 2 - shift**2) / (2 * variance)
-    if abs(log_odds) < LEAST_LOG_ODDS:
+    if abs(log_odds) < SEX_LOG_ODDS:
         return None
     sex = Sex.FEMALE if log_odds > 0 else Sex.MALE
     candidates.calls.warnings.append(

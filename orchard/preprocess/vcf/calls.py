@@ -13,7 +13,7 @@ from orchard.model.arrays import Ints
 from orchard.model.errors import InputError
 from orchard.preprocess.calls.records import PASSED, UNMEASURED, Calls
 from orchard.preprocess.exclusions import Reason
-from orchard.preprocess.vcf import verdicts
+from orchard.preprocess.vcf import rejections
 from orchard.preprocess.vcf.annotations import Annotator
 from orchard.preprocess.vcf.dialects import (
     INFO_DIALECTS,
@@ -38,10 +38,10 @@ def add_vcf_calls(calls: Calls, vcf: Vcf, tumours: Sequence[tuple[str, int]], no
     if reader.first_format is None:
         calls.warnings.append(f"{vcf.path} has no records.")
     elif not reader.has_counts:
-        mend = "use the caller's own output, or add FORMAT/AD"
+        advice = "use the caller's own output, or add FORMAT/AD"
         if reader.header is not None and "DP4" in reader.header.info and not reader.info_is_own:
-            mend = "INFO/DP4 is the sum over the samples that were called together, so run `bcftools mpileup -a AD`"
-        raise InputError(f"no read counts in a known form (FORMAT is {reader.first_format[:80]!r}); {mend}", vcf.path)
+            advice = "INFO/DP4 is the sum over the samples that were called together, so run `bcftools mpileup -a AD`"
+        raise InputError(f"no read counts in a known form (FORMAT is {reader.first_format[:80]!r}); {advice}", vcf.path)
     if any(text.startswith("##filtering_status=Warning") for text in vcf.meta):
         calls.warnings.append(f"{vcf.path} has not been through FilterMutectCalls, so its artefacts pass.")
 
@@ -55,13 +55,13 @@ class CallReader:
         self.tumours = [(places[column], calls.records[sample]) for column, sample in tumours]
         self.normals = [places[column] for column in normals]
         self.info_is_own = not vcf.columns or (len(vcf.columns) == 1 and not any(map(SAMPLES_PICKED.match, vcf.meta)))
-        self.from_octopus = verdicts.is_octopus(vcf.meta)
+        self.from_octopus = rejections.is_octopus(vcf.meta)
         self.annotator = Annotator(vcf.meta)
-        self.no_counts = calls.verdict(Reason.NO_COUNTS, "")
+        self.no_counts = calls.rejection(Reason.NO_COUNTS, "")
         self.first_format: str | None = None
         self.has_counts = False
-        self.unquoted = cache(unquote)  # mending escapes the names that htslib cannot take
-        self.filter_verdict = cache(lambda filters: calls.filter_verdict(unquote(filters)))
+        self.unquoted = cache(unquote)  # repair escapes the names that htslib cannot take
+        self.filter_rejection = cache(lambda filters: calls.filter_rejection(unquote(filters)))
         self.header: VariantHeader | None = None
         self.header_size = 0
 
@@ -73,7 +73,7 @@ class CallReader:
         formats, calls = set(header.formats), self.calls
         self.dialects = dialects_among(formats) if self.vcf.columns else []
         self.info_dialects = dialects_among(set(header.info), INFO_DIALECTS) if self.info_is_own else []
-        self.rules = verdicts.record_rules(calls, header, self.from_octopus)
+        self.rules = rejections.record_rules(calls, header, self.from_octopus)
         self.has_states = "SS" in formats and not calls.keeps_germline
         self.lists_hotspots = "FAO" in formats
         self.is_plain = not (self.has_states or self.lists_hotspots)
@@ -99,10 +99,10 @@ class CallReader:
         calls = self.calls
         contigs = [*map(self.unquoted, [record.chrom for record in records])]
         mutations = calls.mutations(contigs, [record.pos for record in records], alleles)
-        found = self.site_verdicts(records)
+        found = self.site_rejections(records)
         for column in () if calls.keeps_germline else self.normals:
             for row in [row for row, record in enumerate(records) if any(record.samples[column].allele_indices or ())]:
-                found[row] = found[row] or self.normal_verdict(places[row], records[row], alleles[row], 1)
+                found[row] = found[row] or self.normal_rejection(places[row], records[row], alleles[row], 1)
         if self.annotator.sources:
             for mutation, record, own in zip(mutations, records, alleles, strict=True):
                 self.annotator.add(calls.annotations, mutation, record, own, 1)
@@ -110,8 +110,8 @@ class CallReader:
             if (pairs := self.count_pairs(records, column)) is not None:
                 target.frombytes(np.column_stack([mutations, pairs[:, 1], pairs.sum(axis=1), found]).tobytes())
                 continue
-            for place, record, own, mutation, verdict in zip(places, records, alleles, mutations, found, strict=True):
-                target.extend(self.call(mutation, self.depths(place, record, column, own), 1, verdict))
+            for place, record, own, mutation, rejection in zip(places, records, alleles, mutations, found, strict=True):
+                target.extend(self.call(mutation, self.depths(place, record, column, own), 1, rejection))
 
     def count_pairs(self, records: list[VariantRecord], column: int) -> Ints | None:
         """AD as records x 2, if that is where the counts are and each is two plain numbers."""
@@ -128,35 +128,35 @@ class CallReader:
         return counts.reshape(-1, 2)
 
     def add_singly(self, places: Sequence[int], records: list[VariantRecord], alleles: Sequence[Alleles]) -> None:
-        for place, record, own, verdict in zip(places, records, alleles, self.site_verdicts(records), strict=True):
-            self.add_alleles(place, record, own if len(own) > 1 else (*own, ".", ".")[:2], verdict)
+        for place, record, own, rejection in zip(places, records, alleles, self.site_rejections(records), strict=True):
+            self.add_alleles(place, record, own if len(own) > 1 else (*own, ".", ".")[:2], rejection)
 
-    def site_verdicts(self, records: list[VariantRecord]) -> list[int]:
+    def site_rejections(self, records: list[VariantRecord]) -> list[int]:
         filters = [";".join(record.filter) for record in records]  # type: ignore[arg-type]  # its keys are text
-        found = [*map(self.filter_verdict, filters)]
+        found = [*map(self.filter_rejection, filters)]
         for rule in self.rules:
-            found = [verdict or rule(record) for verdict, record in zip(found, records, strict=True)]
+            found = [rejection or rule(record) for rejection, record in zip(found, records, strict=True)]
         return found
 
-    def add_alleles(self, place: int, record: VariantRecord, alleles: Alleles, site_verdict: int) -> None:
+    def add_alleles(self, place: int, record: VariantRecord, alleles: Alleles, site_rejection: int) -> None:
         calls, contig = self.calls, self.unquoted(record.chrom)
         depths = [self.depths(place, record, column, alleles) for column, _ in self.tumours]
         for allele in range(1, len(alleles)):
             if len(alleles) > 2 and alleles[allele] in PLACEHOLDER_ALLELES:
                 continue
             [mutation] = calls.mutations([contig], [record.pos], [(alleles[0], alleles[allele])])
-            verdict = site_verdict or self.normal_verdict(place, record, alleles, allele)
-            if not verdict and (len(alleles) > 2 or self.lists_hotspots):
-                verdict = self.allele_verdict(record, alleles, allele, depths)
+            rejection = site_rejection or self.normal_rejection(place, record, alleles, allele)
+            if not rejection and (len(alleles) > 2 or self.lists_hotspots):
+                rejection = self.allele_rejection(record, alleles, allele, depths)
             self.annotator.add(calls.annotations, mutation, record, alleles, allele)
             for (column, target), own in zip(self.tumours, depths, strict=True):
-                status = verdicts.sample_status(calls, record.samples[column]) if self.has_states else PASSED
-                target.extend(self.call(mutation, own, allele, verdict or status))
+                status = rejections.sample_status(calls, record.samples[column]) if self.has_states else PASSED
+                target.extend(self.call(mutation, own, allele, rejection or status))
 
-    def call(self, mutation: int, depths: Depths | None, allele: int, verdict: int) -> list[int]:
+    def call(self, mutation: int, depths: Depths | None, allele: int, rejection: int) -> list[int]:
         if depths is None or depths[allele] == UNMEASURED:
-            return [mutation, UNMEASURED, UNMEASURED, verdict or self.no_counts]
-        return [mutation, depths[allele], depth_of(depths), verdict]
+            return [mutation, UNMEASURED, UNMEASURED, rejection or self.no_counts]
+        return [mutation, depths[allele], depth_of(depths), rejection]
 
     def depths(self, place: int, record: VariantRecord, column: int, alleles: Alleles) -> Depths | None:
         try:
@@ -169,33 +169,35 @@ class CallReader:
                     depths = read_depths(self.info_dialects, record.info, alleles)
         except ValueError as error:
             site = f"{unquote(record.chrom)[:80]}:{record.pos}"
-            raise self.vcf.fault(place, f"{error}; mend or remove the record at {site}") from None
+            raise self.vcf.fault(place, f"{error}; correct or remove the record at {site}") from None
         self.has_counts |= depths is not None
         return depths
 
-    def normal_verdict(self, place: int, record: VariantRecord, alleles: Alleles, allele: int) -> int:
-        """For callers such as FreeBayes, which genotype the normal and leave the judgement to others."""
+    def normal_rejection(self, place: int, record: VariantRecord, alleles: Alleles, allele: int) -> int:
+        """For callers such as FreeBayes, which genotype the normal and leave the somatic call to others."""
         for column in () if self.calls.keeps_germline else self.normals:
             has_alt = any(record.samples[column].allele_indices or ())
-            if has_alt and verdicts.is_clearly_present(self.depths(place, record, column, alleles), allele):
-                return self.calls.verdict(Reason.NOT_SOMATIC, "the normal has the variant")
+            if has_alt and rejections.is_clearly_present(self.depths(place, record, column, alleles), allele):
+                return self.calls.rejection(Reason.NOT_SOMATIC, "the normal has the variant")
         return PASSED
 
-    def allele_verdict(self, record: VariantRecord, alleles: Alleles, allele: int, depths: list[Depths | None]) -> int:
+    def allele_rejection(
+        self, record: VariantRecord, alleles: Alleles, allele: int, depths: list[Depths | None]
+    ) -> int:
         """For records that may list more alleles than were called."""
         calls = self.calls
-        if verdict := verdicts.allele_filter(calls, record, allele, len(alleles) - 1):
-            return verdict
+        if rejection := rejections.allele_filter(calls, record, allele, len(alleles) - 1):
+            return rejection
         tumours = [record.samples[column] for column, _ in self.tumours] if self.vcf.columns else []
-        called = verdicts.genotyped_alleles(tumours)
+        called = rejections.genotyped_alleles(tumours)
         if allele in called:
-            is_judged = self.from_octopus and not calls.keeps_germline
-            return verdicts.germline_haplotype(calls, tumours, allele) if is_judged else PASSED
+            has_haplotypes = self.from_octopus and not calls.keeps_germline
+            return rejections.germline_haplotype(calls, tumours, allele) if has_haplotypes else PASSED
         # Many callers give a subclonal mutation the genotype 0/0. Torrent's means a hot spot not found.
         if not called and not ("FAO" in record.format and any(0 in (own.allele_indices or ()) for own in tumours)):
             return PASSED
         # A diploid genotype that germline alleles fill has no room for a somatic one.
-        is_full = called and called <= verdicts.genotyped_alleles([record.samples[column] for column in self.normals])
-        if is_full and any(verdicts.is_clearly_present(own, allele) for own in depths):
+        is_full = called and called <= rejections.genotyped_alleles([record.samples[column] for column in self.normals])
+        if is_full and any(rejections.is_clearly_present(own, allele) for own in depths):
             return PASSED
         return calls.not_called("in no tumour's genotype")

@@ -74,7 +74,7 @@ def normal_columns(vcf: Vcf, given_tumours: Sequence[str], given_normals: Sequen
     return likely if len(likely) == 1 < len(vcf.columns) and ALL not in given_tumours else []
 
 
-def tumour_columns(vcf: Vcf, given: Sequence[str], normals: Sequence[str], mend: str) -> list[str]:
+def tumour_columns(vcf: Vcf, given: Sequence[str], normals: Sequence[str], advice: str) -> list[str]:
     """A file without sample columns has one tumour, called ""."""
     if not vcf.columns:
         return [""]
@@ -95,7 +95,7 @@ def tumour_columns(vcf: Vcf, given: Sequence[str], normals: Sequence[str], mend:
         return others
     if len(others) == 2 and len(named) == 1 and PLACEHOLDER_NAME.fullmatch(named[0]):
         return named
-    raise InputError(f"the tumour column is unknown among {name_some(others, 20)}; {mend}", vcf.path)
+    raise InputError(f"the tumour column is unknown among {name_some(others, 20)}; {advice}", vcf.path)
 
 
 def true_name(vcf: Vcf, column: str) -> str:

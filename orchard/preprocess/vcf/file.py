@@ -1,4 +1,4 @@
-"""Opens a VCF or BCF file. Every record is read by `pysam.VariantFile`, from a mended copy where the text needs it."""
+"""Opens a VCF or BCF file. Every record is read by `pysam.VariantFile`, from a repaired copy where the text needs it."""
 
 import re
 from collections.abc import Generator, Iterator, Sequence
@@ -15,7 +15,14 @@ import pysam
 from orchard.formats.text import AnyPath, read_lines
 from orchard.model.errors import InputError
 from orchard.preprocess.genome.hts import first_bytes, quiet_htslib
-from orchard.preprocess.vcf.text import BLOCK_BYTES, Header, mended_header, mended_lines, parse_header, sound_blocks
+from orchard.preprocess.vcf.text import (
+    BLOCK_BYTES,
+    Header,
+    parse_header,
+    repaired_header,
+    repaired_lines,
+    well_formed_blocks,
+)
 
 VCF_START = re.compile(rb"##fileformat=VCF|#CHROM\W+POS\W+ID\W+REF\W+ALT\W+QUAL", re.IGNORECASE)
 HTSLIB_ERRORS = (OSError, ValueError, NotImplementedError)
@@ -69,7 +76,7 @@ class Vcf:
     def records(self, *info_numbers: str) -> Iterator[tuple[int, pysam.VariantRecord]]:
         """Each record, after its place for `fault`. `info_numbers` are the INFO keys whose numbers will be read.
 
-        A value is a number if its field is declared as one and its text is sound, and otherwise text: `as_text` gives
+        A value is a number if its field is declared as one and its text is well formed, and otherwise text: `as_text` gives
         one form for both. INFO/END is the record's `stop`.
         """
         for batch in self.batches(*info_numbers):
@@ -78,8 +85,8 @@ class Vcf:
     def batches(self, *info_numbers: str) -> Iterator[Batch]:
         if self.is_binary:
             yield from self._binary_batches()
-        elif (last_sound_line := (yield from self._sound_batches(info_numbers))) is not None:
-            yield from self._mended_batches(last_sound_line)
+        elif (last_well_formed_line := (yield from self._well_formed_batches(info_numbers))) is not None:
+            yield from self._repaired_batches(last_well_formed_line)
 
     def _binary_batches(self) -> Iterator[Batch]:
         done = 0
@@ -97,7 +104,7 @@ class Vcf:
         except HTSLIB_ERRORS:
             raise damaged_bcf(self.path, done) from None
 
-    def _sound_batches(self, info_numbers: Sequence[str]) -> Generator[Batch, None, int | None]:
+    def _well_formed_batches(self, info_numbers: Sequence[str]) -> Generator[Batch, None, int | None]:
         """Read the file as it is for as long as that is safe. Returns the last line read, or None at the end."""
         line = self.header.line
         if self.header.delimiter != "\t" or not first_bytes(self.path).startswith(b"##fileformat=VCF"):
@@ -105,7 +112,7 @@ class Vcf:
         with suppress(*HTSLIB_ERRORS), variant_file(self.path) as file:
             if list(file.header.samples) != self.columns:
                 return line
-            for count in sound_blocks(self.path, self.header, info_numbers):
+            for count in well_formed_blocks(self.path, self.header, info_numbers):
                 records, _ = read_some(file, count)
                 if not records or len(records) < count:
                     return line
@@ -114,12 +121,12 @@ class Vcf:
             return None if read_some(file, 1) == ([], False) else line
         return line
 
-    def _mended_batches(self, after: int) -> Iterator[Batch]:
-        lines = mended_lines(self.path, self.header, after)
+    def _repaired_batches(self, after: int) -> Iterator[Batch]:
+        lines = repaired_lines(self.path, self.header, after)
         while numbered := list(islice(lines, BATCH_RECORDS)):
             places, texts = zip(*numbered, strict=True)
             with NamedTemporaryFile(prefix="orchard-", suffix=".vcf") as copy:
-                copy.write("".join([mended_header(self.header), *texts]).encode())
+                copy.write("".join([repaired_header(self.header), *texts]).encode())
                 copy.flush()
                 try:
                     with variant_file(copy.name) as file:
@@ -128,7 +135,7 @@ class Vcf:
                     raise self.fault(self.header.line, "htslib cannot read the samples' names; change them") from None
             if len(records) < len(places):
                 site = ":".join(texts[len(records)].split("\t")[:2])[:80]
-                raise self.fault(places[len(records)], f"htslib cannot read the record at {site}; mend or remove it")
+                raise self.fault(places[len(records)], f"htslib cannot read the record at {site}; correct or remove it")
             yield Batch(places, records)
 
 

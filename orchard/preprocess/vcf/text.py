@@ -1,4 +1,4 @@
-"""The text of a VCF before htslib sees it: its header, whether its records need mending, and the mending.
+"""The text of a VCF before htslib sees it: its header, whether its records need repair, and the repair.
 
 htslib refuses a file that a spreadsheet has touched. Worse, it reads some malformed text without complaint: "-" as 0,
 a huge count as missing, "2E1" in INFO as 2, and a row with too many or too few cells as if it were whole.
@@ -73,7 +73,7 @@ def tidy_cells(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def sound_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str]) -> Iterator[int]:
+def well_formed_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str]) -> Iterator[int]:
     """The number of records in each block of the text, or 0 for a block that htslib might misread."""
     row = b"\t" * (header.width - 1) + b"\n"
     # htslib takes END for the record's end only if it is declared as a number.
@@ -96,7 +96,7 @@ def sound_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str]) -> 
             continue
         layout = block.translate(None, NOT_LAYOUT)
         count = len(layout) // len(row)
-        is_sound = (
+        is_well_formed = (
             block.endswith(b"\n")
             and layout == row * count
             and not ODD_LINE_START.search(b"\n" + block[:-1])
@@ -104,7 +104,7 @@ def sound_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str]) -> 
             and not (header.columns and has_misread_count(block))
             and not any(pattern.search(block) for pattern in odd_values)
         )
-        yield count if is_sound else 0
+        yield count if is_well_formed else 0
 
 
 def line_blocks(path: AnyPath) -> Iterator[bytes]:
@@ -141,20 +141,20 @@ def is_plain_unicode(block: bytes) -> bool:
     return unicodedata.is_normalized("NFC", text) and not re.search(r"[\ufffd\ufeff]|[^\S \t\n]", text)
 
 
-def mended_header(header: Header) -> str:
+def repaired_header(header: Header) -> str:
     """It declares no field but END, so htslib hands values over as text, to be read as those of any table are."""
     samples = ["FORMAT", *(name.replace("\t", " ") for name in header.columns)] if header.columns else []
     return f"##fileformat=VCFv4.2\n{END_DECLARATION}\n#" + "\t".join([*FIXED_COLUMNS, *samples]) + "\n"
 
 
-def mended_lines(path: AnyPath, header: Header, after: int) -> Iterator[tuple[int, str]]:
-    """The line number and mended text of each record below line `after`."""
+def repaired_lines(path: AnyPath, header: Header, after: int) -> Iterator[tuple[int, str]]:
+    """The line number and repaired text of each record below line `after`."""
     number, line, cells = 0, "", []
     unread: dict[str, int] = {}  # the first line of each field that was given up
     for number, line in enumerate(read_lines(path), 1):
         if number > after and (cells := record_cells(line, header, path, number)):
             faults: list[str] = []
-            yield number, mended_record(cells, faults)
+            yield number, repaired_record(cells, faults)
             unread = dict.fromkeys(faults, number) | unread
     # Trailing fields may be left out, but in a last line with no line end they were cut off.
     is_open = line and cells and header.columns and not cells[-1].startswith(".")
@@ -182,13 +182,13 @@ def record_cells(line: str, header: Header, path: AnyPath, number: int) -> list[
         raise InputError("CHROM is empty; name the chromosome", path, number)
     if not (cells[1].isascii() and cells[1].isdecimal() and len(cells[1]) < 12):
         if not (position := parse_count(cells[1])) >= 0:
-            message = f"POS is {cells[1][:40]!r}, which is not a position; mend or remove the record"
+            message = f"POS is {cells[1][:40]!r}, which is not a position; correct or remove the record"
             raise InputError(message, path, number)
         cells[1] = f"{position:.0f}"
     return cells
 
 
-def mended_record(cells: list[str], faults: list[str]) -> str:
+def repaired_record(cells: list[str], faults: list[str]) -> str:
     """`faults` gains the keys whose values had to be given up."""
     contig, position, name, ref, alt, quality, filters, info, *rest = (cell.replace("\t", " ") or "." for cell in cells)
     if filters != ".":

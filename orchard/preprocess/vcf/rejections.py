@@ -10,6 +10,7 @@ from pysam.libcbcf import VariantRecordSample
 from orchard.formats.table import parse_number
 from orchard.preprocess.calls.records import PASSED, Calls
 from orchard.preprocess.exclusions import Reason
+from orchard.preprocess.thresholds import CLEAR_READS, CLEAR_VAF
 from orchard.preprocess.vcf.dialects import Depths, depth_of
 from orchard.preprocess.vcf.file import as_text
 
@@ -20,7 +21,6 @@ NOT_SOMATIC_INFO = {
 }
 OCTOPUS = re.compile(r'##octopus=|##source=octopus|##INFO=<ID=SOMATIC,.*"Record includes a somatic mutation')
 OTHER_CALLER = re.compile(r"##source=(?!octopus)|##GATKCommandLine=<ID=Mutect", re.IGNORECASE)
-CLEAR_READS, CLEAR_VAF = 3, 0.1
 
 Rule = Callable[[VariantRecord], int]
 
@@ -31,21 +31,21 @@ def is_octopus(meta: Sequence[str]) -> bool:
 
 
 def record_rules(calls: Calls, header: VariantHeader, from_octopus: bool) -> list[Rule]:
-    """The rules that bear on records with this header. Each gives a verdict."""
+    """The rules that bear on records with this header. Each gives a rejection's number, or PASSED."""
     rules: list[Rule] = []
     if "PROB_ABSENT" in header.info:
         rules.append(partial(likeliest_event, calls, [key for key in header.info if key.startswith("PROB_")]))
     if not calls.keeps_germline:
         rules += [partial(stated_status, calls, key) for key in NOT_SOMATIC_INFO if key in header.info]
         if from_octopus and "SOMATIC" in header.info:
-            unflagged = calls.verdict(Reason.NOT_SOMATIC, "no SOMATIC flag")
+            unflagged = calls.rejection(Reason.NOT_SOMATIC, "no SOMATIC flag")
             rules.append(lambda record: PASSED if "SOMATIC" in record.info else unflagged)
     return rules
 
 
 def stated_status(calls: Calls, key: str, record: VariantRecord) -> int:
     status = as_text(record.info.get(key))
-    return calls.verdict(Reason.NOT_SOMATIC, f"{key}={status}") if status in NOT_SOMATIC_INFO[key] else PASSED
+    return calls.rejection(Reason.NOT_SOMATIC, f"{key}={status}") if status in NOT_SOMATIC_INFO[key] else PASSED
 
 
 def likeliest_event(calls: Calls, keys: Sequence[str], record: VariantRecord) -> int:
@@ -54,18 +54,18 @@ def likeliest_event(calls: Calls, keys: Sequence[str], record: VariantRecord) ->
     for key in keys:
         if (phred := parse_number(as_text(record.info.get(key)))) >= 0:
             if key in ("PROB_ABSENT", "PROB_ARTIFACT"):
-                verdict = calls.not_called("likeliest absent or an artefact")
+                rejection = calls.not_called("likeliest absent or an artefact")
             elif "GERMLINE" in key and not calls.keeps_germline:
-                verdict = calls.verdict(Reason.NOT_SOMATIC, "likeliest germline")
+                rejection = calls.rejection(Reason.NOT_SOMATIC, "likeliest germline")
             else:
-                verdict = PASSED
-            chances[verdict] = chances.get(verdict, 0) + 10 ** (-phred / 10)
+                rejection = PASSED
+            chances[rejection] = chances.get(rejection, 0) + 10 ** (-phred / 10)
     return max(chances, key=chances.__getitem__, default=PASSED)
 
 
 def sample_status(calls: Calls, sample: VariantRecordSample) -> int:
     state = as_text(sample.get("SS"))
-    return calls.verdict(Reason.NOT_SOMATIC, f"SS={state}") if state in NOT_SOMATIC_STATES else PASSED
+    return calls.rejection(Reason.NOT_SOMATIC, f"SS={state}") if state in NOT_SOMATIC_STATES else PASSED
 
 
 def is_clearly_present(depths: Depths | None, allele: int) -> bool:
@@ -78,7 +78,7 @@ def allele_filter(calls: Calls, record: VariantRecord, allele: int, n_alts: int)
     # Tools that split or merge records leave this list as it was, and then it no longer matches the alleles.
     if len(statuses) != n_alts or statuses[allele - 1] == "SITE":
         return PASSED
-    return calls.filter_verdict(statuses[allele - 1].replace(",", ";"))
+    return calls.filter_rejection(statuses[allele - 1].replace(",", ";"))
 
 
 def genotyped_alleles(samples: Sequence[VariantRecordSample]) -> set[int]:
@@ -90,5 +90,5 @@ def germline_haplotype(calls: Calls, tumours: Sequence[VariantRecordSample], all
     """Octopus flags a whole record SOMATIC, and says in HSS which haplotypes of the genotype are."""
     for sample in tumours:
         if (allele, "0") in zip(sample.allele_indices or (), as_text(sample.get("HSS")).split(","), strict=False):
-            return calls.verdict(Reason.NOT_SOMATIC, "on a germline haplotype")
+            return calls.rejection(Reason.NOT_SOMATIC, "on a germline haplotype")
     return PASSED
