@@ -14,7 +14,7 @@ from orchard.formats.archive import format_archive, read_archive
 from orchard.formats.outputs import check_outputs, is_stream, write_outputs
 from orchard.formats.params import format_params, read_inputs
 from orchard.formats.provenance import with_step
-from orchard.formats.ssm import format_ssm
+from orchard.formats.ssm import ssm_blocks
 from orchard.formats.tsv import format_tsv
 from orchard.model.errors import InputError
 from orchard.model.matching import trees_with_params
@@ -136,6 +136,6 @@ def cluster(
         raise InputError(f"does not match {ssm} and {params}: {error}", trees) from None
     clones = estimate_support(reads, cluster_mutations(reads, start, options), support)
     clones = with_step(clones, "cluster", asdict(options) | asdict(support), inputs, after=start)
-    fitted = {out_ssm: format_ssm(with_fitted_omegas(reads, clones))} if out_ssm else {}
+    fitted = {out_ssm: ssm_blocks(with_fitted_omegas(reads, clones))} if out_ssm else {}
     write_outputs({**cluster_outputs(clones, output, companions), **fitted})
     log_summary(clones, started)

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
-from orchard.formats.outputs import check_outputs, write_outputs
+from orchard.formats.outputs import Content, check_outputs, write_outputs
 from orchard.formats.params import format_params
-from orchard.formats.ssm import format_ssm
+from orchard.formats.ssm import ssm_blocks
 from orchard.model.errors import OptionError
 from orchard.simulate import (
     Doubling,
@@ -171,7 +171,11 @@ def simulate(
     ssm, params, truth = (Path(f"{out_prefix}.{suffix}") for suffix in ("ssm", "params.json", "truth.json"))
     check_outputs([ssm, params, truth])
     patient = simulate_patient(options)
-    files = {ssm: format_ssm(patient.reads), params: format_params(patient.params), truth: format_params(patient.truth)}
+    files: dict[Path, Content] = {
+        ssm: ssm_blocks(patient.reads),
+        params: format_params(patient.params),
+        truth: format_params(patient.truth),
+    }
     if patient.solid:
         files |= truth_tables(patient.reads.names, patient.solid, out_prefix)
     if vcfs:

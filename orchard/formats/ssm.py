@@ -1,16 +1,21 @@
 """The .ssm table: one row per mutation, with comma-separated values per sample."""
 
 import math
+import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import fields
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orchard.formats.outputs import write_outputs
-from orchard.formats.table import MISSING, Table, parse_number, read_table
+from orchard.formats.table import MISSING, Table, parse_number, plain_blocks, read_table
 from orchard.formats.text import AnyPath
-from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints, row_blocks
 from orchard.model.copies import MAX_COPIES, CopyNumbers
 from orchard.model.errors import InputError
 from orchard.model.limits import MAX_DEPTH
@@ -19,12 +24,39 @@ from orchard.model.reads import CellState, Reads, check_size
 
 SSM_COLUMNS = ("id", "var_reads", "total_reads", "var_read_prob")
 TOTAL, MINOR, NORMAL, STATES = "total_copies", "minor_copies", "normal_copies", "cell_states"
-CELLS_AT_ONCE = 100_000
 
 
 def read_ssm(path: AnyPath, samples: Sequence[str] | None = None) -> Reads:
     """Read an .ssm file. It does not name its samples; without `samples` they are "Sample 1", "Sample 2" and so on."""
+    # A table's cells take several times the memory of its numbers. Whatever fails in blocks, the whole table explains.
+    with suppress(InputError):
+        if parts := [*reads_in_blocks(path, samples)]:
+            return stacked(parts)
     return reads_from_table(read_table(path, [SSM_COLUMNS], "an .ssm table"), samples)
+
+
+def reads_in_blocks(path: AnyPath, samples: Sequence[str] | None) -> Iterator[dict[str, Any]]:
+    """The fields of each block's `Reads`, and of its copy numbers."""
+    n_mutations = 0
+    for table in plain_blocks(path, SSM_COLUMNS):
+        reads = reads_from_table(table, samples)
+        samples, n_mutations = reads.samples, n_mutations + reads.n_mutations
+        check_size(n_mutations, len(samples))
+        yield vars(reads) | {"copies": reads.copies and vars(reads.copies)}
+
+
+def stacked(parts: list[dict[str, Any]]) -> Reads:
+    """Empties the parts a field at a time, so that only one field is ever held twice."""
+
+    def stack(owners: list[dict[str, Any]], name: str) -> Any:
+        values = [owner.pop(name) for owner in owners]
+        if isinstance(values[0], dict):
+            return CopyNumbers(**{name: stack(values, name) for name in list(values[0])})
+        if values[0] is None or name == "samples":
+            return values[0]
+        return tuple(chain(*values)) if isinstance(values[0], tuple) else np.concatenate(values)
+
+    return Reads(**{field.name: stack(parts, field.name) for field in fields(Reads)})
 
 
 def reads_from_table(table: Table, samples: Sequence[str] | None = None) -> Reads:
@@ -52,8 +84,10 @@ def reads_from_table(table: Table, samples: Sequence[str] | None = None) -> Read
         refuse(bad, f"{cause}; write a whole number from 0 to {MAX_DEPTH:,}")
     refuse(variant > total, "{variant:.0f} variant reads, above its total of {total:.0f}; total_reads counts all reads")
     refuse((omega < 0) | (omega > 1), "var_read_prob {omega:g}; write a probability from 0 to 1 (0.5 if diploid)")
-    names, genes, consequences, changes = (
-        tuple(table.text(name)) if table.has(name) else () for name in ("name", "gene", "consequence", "protein_change")
+    names = tuple(table.text("name")) if table.has("name") else ()
+    genes, consequences, changes = (
+        tuple(map(sys.intern, table.text(name))) if table.has(name) else ()
+        for name in ("gene", "consequence", "protein_change")
     )
     copies = read_copies(table, samples, refuse) if table.has(TOTAL, MINOR, NORMAL) else None
     states = read_states(table, samples, variant, total, refuse) if table.has(STATES) else None
@@ -82,7 +116,7 @@ def read_states(
 ) -> NDArray[np.int8]:
     states = read_lists(table, STATES, samples)
     advice = "write 0 (counted), 1 (not called) or 2 (not assayed)"
-    refuse(~np.isin(states, list(CellState)), f"{STATES} {{state:g}}; {advice}", state=states)
+    refuse((states != 0) & (states != 1) & (states != 2), f"{STATES} {{state:g}}; {advice}", state=states)
     has_counts = np.where(states == CellState.NOT_CALLED, variant, total) > 0
     refuse(
         (states != CellState.COUNTED) & has_counts,
@@ -93,8 +127,11 @@ def read_states(
 
 
 def read_ids(table: Table) -> tuple[str, ...]:
+    ids = tuple(table.text("id"))
+    if all(ids) and len(set(ids)) == len(ids):
+        return ids
     first_row: dict[str, int] = {}
-    for row, mutation in enumerate(table.text("id")):
+    for row, mutation in enumerate(ids):
         if not mutation:
             raise table.fault(row, "the id is empty; give every mutation one")
         if first_row.setdefault(mutation, row) != row:
@@ -108,11 +145,14 @@ def read_lists(table: Table, column: str, samples: Sequence[str], allow_missing:
     cells = table.text(column)
     if all(cells):
         try:
-            plain = [cell.replace("NA", "nan") for cell in cells] if allow_missing else cells
+            # Copy numbers and omegas stay the same along a segment, so each distinct list is parsed once.
+            distinct: dict[str, int] = {}
+            rows = [distinct.setdefault(cell, len(distinct)) for cell in cells]
+            plain = [cell.replace("NA", "nan") for cell in distinct] if allow_missing else list(distinct)
             values = np.loadtxt(plain, delimiter=",", comments=None, ndmin=2)
             is_bad = np.isinf(values) if allow_missing else ~np.isfinite(values)
-            if values.shape == (len(cells), len(samples)) and not is_bad.any():
-                return values
+            if values.shape == (len(plain), len(samples)) and not is_bad.any():
+                return values[rows] if len(plain) < len(rows) else values
         except ValueError:
             pass
     return np.array(
@@ -148,31 +188,33 @@ def read_list(table: Table, row: int, column: str, cell: str, n_samples: int, al
 
 
 def format_ssm(reads: Reads) -> str:
+    return b"".join(ssm_blocks(reads)).decode()
+
+
+def ssm_blocks(reads: Reads) -> Iterator[bytes]:
+    """The text a block of rows at a time, so that it can be written without being held whole."""
     labels = {"gene": reads.genes, "consequence": reads.consequences, "protein_change": reads.protein_changes}
     labels = {name: cells for name, cells in labels.items() if cells}
     further = further_columns(reads)
-    blocks = ["\t".join(["id", "name", *SSM_COLUMNS[1:], *labels, *further]) + "\n"]
-    step = CELLS_AT_ONCE // reads.n_samples
-    for start in range(0, reads.n_mutations, step):
-        rows = slice(start, start + step)
+    yield ("\t".join(["id", "name", *SSM_COLUMNS[1:], *labels, *further]) + "\n").encode()
+    for rows in row_blocks(reads.variant):
         columns = [
             *(all_quoted(cells[rows]) for cells in (reads.ids, reads.names or reads.ids)),
             *(joined(values[rows]) for values in (reads.variant, reads.total, reads.omega)),
             *(all_quoted(cells[rows]) for cells in labels.values()),
             *(joined(values[rows], short_number) for values in further.values()),
         ]
-        blocks.append("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n")
-    return "".join(blocks)
+        yield ("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n").encode(errors="replace")
 
 
-def further_columns(reads: Reads) -> dict[str, Floats | Ints]:
-    columns: dict[str, Floats | Ints] = {}
+def further_columns(reads: Reads) -> dict[str, NDArray[Any]]:
+    columns: dict[str, NDArray[Any]] = {}
     if (copies := reads.copies) is not None:
         known = ((TOTAL, copies.total), (MINOR, copies.minor))
         columns = {name: values for name, values in known if not np.isnan(values).all()}
         columns[NORMAL] = copies.normal[:, None]
     if reads.states is not None:
-        columns[STATES] = reads.states.astype(np.int64)
+        columns[STATES] = reads.states
     return columns
 
 
@@ -182,8 +224,13 @@ def short_number(value: float) -> str:
 
 def joined(values: Floats | Ints, as_text: Callable[[float], str] = str) -> list[str]:
     """Each row as a list. Few values are distinct, and each is turned into text once."""
+    # Copy numbers and omegas stay the same along a segment.
+    bits = values.view(np.int64) if values.dtype == np.float64 else values
+    is_new = np.r_[True, (bits[1:] != bits[:-1]).any(axis=1)]
+    if 2 * np.count_nonzero(is_new) < len(values):
+        return [*map(joined(values[is_new], as_text).__getitem__, (np.cumsum(is_new) - 1).tolist())]
     if values.dtype.kind == "i" and 0 <= values.min() <= values.max() < values.size // 10:
-        distinct, codes = np.arange(values.max() + 1), np.asarray(values, dtype=np.int64)
+        distinct, codes = np.arange(int(values.max()) + 1), np.asarray(values, dtype=np.int64)
     else:
         distinct = np.unique(values)
         codes = np.searchsorted(distinct, values)
@@ -209,4 +256,4 @@ def quoted(cell: str) -> str:
 def write_ssm(reads: Reads, path: AnyPath) -> None:
     """Write an .ssm file, whole or not at all."""
     recheck(reads)
-    write_outputs({path: format_ssm(reads)})
+    write_outputs({path: ssm_blocks(reads)})

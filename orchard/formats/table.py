@@ -2,6 +2,7 @@
 
 import csv
 import gc
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,14 +13,16 @@ from itertools import islice
 
 import numpy as np
 
-from orchard.formats.text import AnyPath, read_text
+from orchard.formats.text import AnyPath, is_plain_unicode, read_chunks, read_text
 from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import InputError, name_some
-from orchard.model.limits import MAX_DEPTH
+from orchard.model.limits import MAX_DEPTH, MAX_TEXT_BYTES
 
 DELIMITERS = ("\t", ",", ";", " ")
 HEADER_SEARCH_LINES = 1000
 HEADER_SEARCH_CELLS = 500_000
+PLAIN_BLOCK_BYTES = 1 << 20
+PLAIN_BYTES = bytes(range(32, 127)) + b"\t\n"
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null", "none", "-"})
 GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,. '\u00a0\u202f])\d{3}(\1\d{3})*")
 
@@ -124,6 +127,38 @@ def read_table(path: AnyPath, layouts: Iterable[Layout], what: str) -> Table:
     `what` names the kind of file in messages. Lines above the header, blank rows and "#" comments are passed over.
     """
     return parse_table(read_text(path), path, layouts, what)
+
+
+def plain_blocks(path: AnyPath, layout: Layout) -> Iterator[Table]:
+    """A large table in parts, if it is as a program writes it: UTF-8, tabs, and nothing to trim, unquote or skip.
+
+    Gives nothing for a small file or a pipe. Raises InputError on meeting anything else, which `read_table` may accept.
+    """
+    if not os.path.isfile(path) or os.path.getsize(path) < PLAIN_BLOCK_BYTES:  # noqa: PTH113, PTH202  # never raises
+        return
+    header: tuple[str, ...] = ()
+    pending, first_line, size = b"", 2, 0
+    for chunk in read_chunks(path, PLAIN_BLOCK_BYTES):
+        block, _, pending = (pending + chunk).rpartition(b"\n")
+        text, size = block.decode(errors="replace"), size + len(chunk)
+        with collector_paused():
+            rows = [line.split("\t") for line in text.split("\n")]
+        header = header or tuple(rows.pop(0))
+        table = Table(path, header, rows, list(range(first_line, first_line := first_line + len(rows))), "\t")
+        is_regular = set(map(len, rows)) == {len(header)} and all(header) and list(header) not in rows
+        if not (is_regular and table.fits(layout) and is_plain(block) and size <= MAX_TEXT_BYTES):
+            raise InputError("the table is not plain", path)
+        yield table
+    if pending:
+        raise InputError("the last line has no end", path)
+
+
+def is_plain(block: bytes) -> bool:
+    if block.translate(None, PLAIN_BYTES) and not is_plain_unicode(block):
+        return False
+    edged = b"\n" + block + b"\n"
+    is_padded = b" " in block and any(pair in edged for pair in (b" \t", b"\t ", b" \n", b"\n "))
+    return not (is_padded or any(mark in block for mark in (b'"', b"#", b"`", b"\0")))
 
 
 def parse_table(text: str, path: AnyPath, layouts: Iterable[Layout], what: str) -> Table:

@@ -64,6 +64,12 @@ def tidy(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
+def is_plain_unicode(block: bytes) -> bool:
+    """Whether this is UTF-8 that neither `tidy` nor the trimming of unusual spaces would change."""
+    text = block.decode(errors="replace")
+    return unicodedata.is_normalized("NFC", text) and not re.search(r"[\ufffd\ufeff]|[^\S \t\n]", text)
+
+
 def read_bytes(path: AnyPath) -> bytes:
     chunks, size = [], 0
     for chunk in read_chunks(path):

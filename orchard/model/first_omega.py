@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Floats, Ints, row_blocks
 from orchard.model.copies import CopyNumbers
 from orchard.model.likelihood import log_kernel
 
 STRONG_EVIDENCE = np.log(10)  # a likelihood ratio
 MAX_VAF = 0.999  # leaves room for sequencing errors
 FEWEST_COPIES = 0.01  # keeps a pure sample's deleted locus from dividing by zero
-CELLS_AT_ONCE = 100_000
 DECIMALS = 8
 
 
@@ -19,12 +18,16 @@ def first_omega(variant: Ints, total: Ints, copies: CopyNumbers, purity: Floats)
     `purity` has one value per sample. Where it is unknown, give 1 or NaN.
     """
     purity = np.nan_to_num(np.asarray(purity, dtype=np.float64), nan=1)
-    omega = 1 / copies.per_cell(purity).clip(FEWEST_COPIES)
-    major = np.rint(np.nan_to_num(copies.major, nan=1))
-    gained = np.flatnonzero((major >= 2).any(axis=1))
-    for rows in np.array_split(gained, len(gained) * len(purity) // CELLS_AT_ONCE + 1):
-        omega[rows] *= estimate_multiplicity(variant[rows], total[rows], purity * omega[rows], major[rows])
-    return np.asarray(omega.clip(max=1).round(DECIMALS))
+    omega = np.empty(variant.shape)
+    for rows in row_blocks(omega):
+        own = 1 / copies.per_cell(purity, rows).clip(FEWEST_COPIES)
+        if (copies.total[rows] >= 1.5).any():
+            major = np.rint(np.nan_to_num(copies.take(rows).major, nan=1))
+            gained = np.flatnonzero((major >= 2).any(axis=1))
+            counts = variant[rows][gained], total[rows][gained]
+            own[gained] *= estimate_multiplicity(*counts, purity * own[gained], major[gained])
+        omega[rows] = own.clip(max=1).round(DECIMALS)
+    return omega
 
 
 def estimate_multiplicity(variant: Ints, total: Ints, one_copy_vaf: Floats, major: Floats) -> Floats:

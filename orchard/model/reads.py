@@ -76,7 +76,7 @@ class Reads:
             )
         if self.states is not None:
             states = np.asarray(self.states)
-            if states.shape != shape or not np.isin(states, list(CellState)).all():
+            if states.shape != shape or not ((states == 0) | (states == 1) | (states == 2)).all():
                 raise InputError(f"states must be mutations x samples, {shape}, and each 0, 1 or 2")
             object.__setattr__(self, "states", np.ascontiguousarray(states, dtype=np.int8))
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from orchard.formats.outputs import Content
 from orchard.formats.params import format_params
-from orchard.formats.ssm import format_ssm
+from orchard.formats.ssm import ssm_blocks
 from orchard.formats.tsv import format_tsv
 from orchard.preprocess.exclusions import Exclusion
 from orchard.preprocess.pipeline import Preprocessed
@@ -13,5 +13,6 @@ SUFFIXES = (".ssm", ".params.json", ".excluded.tsv")
 
 
 def preprocess_outputs(result: Preprocessed, prefix: str | Path) -> dict[Path, Content]:
-    texts = format_ssm(result.reads), format_params(result.params), format_tsv(Exclusion._fields, result.exclusions)
+    excluded = format_tsv(Exclusion._fields, result.exclusions)
+    texts: list[Content] = [ssm_blocks(result.reads), format_params(result.params), excluded]
     return {Path(f"{prefix}{suffix}"): text for suffix, text in zip(SUFFIXES, texts, strict=True)}

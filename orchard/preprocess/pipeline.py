@@ -2,12 +2,16 @@
 
 import logging
 from dataclasses import dataclass, replace
+from itertools import repeat
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orchard.formats.table import collector_paused
 from orchard.formats.text import AnyPath
+from orchard.model.arrays import Ints, row_blocks
 from orchard.model.copies import CopyNumbers
 from orchard.model.errors import name_some
 from orchard.model.first_omega import first_omega
@@ -129,16 +133,19 @@ def read_calls(patient: Patient, genome: Genome, options: PreprocessOptions) -> 
 def kept_reads(
     candidates: Candidates, copies: CopyNumbers, states: NDArray[np.int8], purity: list[float | None]
 ) -> Reads:
+    """Takes over the arrays of its arguments."""
     calls, rows = candidates.calls, np.flatnonzero(candidates.kept)
-    mutations = [candidates.mutations[row] for row in rows.tolist()]
-    labels = [calls.annotations.get(mutation, Annotation()) for mutation in mutations] if calls.annotations else []
-    genes, consequences, changes = (tuple(label[part] for label in labels) for part in range(3))
-    kept = rows if len(rows) < len(states) else slice(None)  # spares a copy
-    variant, total, states = candidates.variant[kept], candidates.total[kept], states[kept]
-    copies = copies.take(rows)
+    mutations = candidates.mutations[rows]
+    labels = [*map(calls.annotations.get, mutations.tolist(), repeat(Annotation()))] if calls.annotations else []
+    genes, consequences, changes = (tuple(map(itemgetter(part), labels)) for part in range(3))
+    matrices = candidates.variant, candidates.total, states, copies.total, copies.minor
+    variant, total, states, *alleles = (move_to_top(matrix, rows) for matrix in matrices)
+    copies = CopyNumbers(alleles[0], alleles[1], copies.normal[rows])
     omega = first_omega(variant, total, copies, np.array(purity, dtype=np.float64))
     if calls.stated_omega:
-        stated = np.array([calls.stated_omega.get(mutation, np.nan) for mutation in mutations]).round(8)[:, None]
+        stated = np.array([calls.stated_omega.get(mutation, np.nan) for mutation in mutations.tolist()]).round(8)[
+            :, None
+        ]
         omega = np.where(np.isnan(stated), omega, stated)
         if not np.isnan(copies.total).all():
             calls.warnings.append(
@@ -150,10 +157,18 @@ def kept_reads(
         variant=variant,
         total=total,
         omega=omega,
-        names=tuple(calls.names[mutation] for mutation in mutations),
+        names=tuple(calls.mutations.names(mutations)),
         genes=genes if any(genes) else (),
         consequences=consequences if any(consequences) else (),
         copies=None if calls.stated_omega else copies,
         states=states if states.any() else None,
         protein_changes=changes if any(changes) else (),
     )
+
+
+def move_to_top(matrix: NDArray[Any], rows: Ints) -> NDArray[Any]:
+    """`matrix[rows]` for increasing rows, in the matrix's own memory."""
+    top = matrix[: len(rows)]
+    for block in row_blocks(top) if len(rows) < len(matrix) else ():
+        top[block] = matrix[rows[block]]
+    return top

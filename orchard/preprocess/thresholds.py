@@ -4,7 +4,7 @@ None was fitted to real tumours. docs/inputs.md states the rules that they belon
 """
 
 # An allele is clearly present, in a normal or beside a tumour's germline alleles. With 0.5% sequencing errors, both
-# limits are reached at under 1 site in 500 at any depth; at 20 reads, 99.98% of heterozygous sites reach them.
+# limits are reached at under 1 site in 2,000 at any depth; at 20 reads, 99.98% of heterozygous sites reach them.
 CLEAR_READS, CLEAR_VAF = 3, 0.1
 
 # A multi-base change and its single bases are one event if their VAFs agree. Three standard errors part 0.3% of true
@@ -38,5 +38,5 @@ FACETS_CLONAL_SHARE = 0.8
 # its default calls from those of `call -m clonal --purity` in files that CNVkit 0.9.14 wrote at a purity of 0.4.
 CNVKIT_FOLLOWING_SHARE = 0.95  # of the segments
 CNVKIT_NOISE = 0.07  # a log2 ratio this near to 0 shows no change: 0.1 copies in a pure sample
-CNVKIT_WHOLE_COPY_TOLERANCE = 0.15  # diluted ratios lie about 0.25 copies from whole numbers on average
+CNVKIT_WHOLE_COPY_TOLERANCE = 0.15  # an arbitrary ratio lies 0.25 copies from a whole number on average
 MOST_DELETED = 0.03  # of the genome: no viable cancer lacks both copies of more

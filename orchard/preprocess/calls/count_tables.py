@@ -111,7 +111,7 @@ def add_maf(calls: Calls, table: Table, sample: int) -> None:
 
 def add_pyclone(calls: Calls, table: Table, sample: int) -> None:
     refuse(table, np.array([not label for label in table.text("mutation_id")]), "the mutation has no id; give it one")
-    mutations = [calls.labelled_mutation(label) for label in table.text("mutation_id")]
+    mutations = [calls.mutations.add_label(label) for label in table.text("mutation_id")]
     variant = table.whole_numbers(*PYCLONE_ALT, allow_missing=True)
     add_records(
         calls, table, sample, mutations, variant, variant + table.whole_numbers("ref_counts", allow_missing=True)
@@ -127,7 +127,7 @@ def add_pyclone(calls: Calls, table: Table, sample: int) -> None:
 
 def add_conipher(calls: Calls, table: Table, sample: int) -> None:
     mutations = placed_mutations(calls, table, CONIPHER_SITE, table.text("ALT"))
-    calls.not_small.difference_update(mutations)  # to CONIPHER the alleles are only part of a label
+    calls.mutations.not_small.difference_update(mutations)  # to CONIPHER the alleles are only part of a label
     variant = table.whole_numbers("VAR_COUNT", allow_missing=True)
     add_records(
         calls, table, sample, mutations, variant, variant + table.whole_numbers("REF_COUNT", allow_missing=True)
@@ -155,7 +155,7 @@ def from_phylowgs(table: Table) -> Table:
 def placed_mutations(calls: Calls, table: Table, columns: Sequence[tuple[str, ...]], alts: list[str]) -> list[int]:
     contigs, positions, refs = table.text(*columns[0]), table.counts(*columns[1]).tolist(), table.text(*columns[2])
     refuse(table, np.array([not contig for contig in contigs]), "the chromosome is empty; name it")
-    return calls.mutations(contigs, positions, [*zip(map(as_allele, refs), map(as_allele, alts), strict=True)])
+    return calls.mutations.add(contigs, positions, [*zip(map(as_allele, refs), map(as_allele, alts), strict=True)])
 
 
 def as_allele(cell: str) -> str:

@@ -20,8 +20,9 @@ def join_multi_base_changes(calls: Calls) -> None:
     # A table with copy number has been through its author's own choice of mutations.
     if any(calls.stated_copies):
         return
-    longest_first = sorted(calls.multi_base, key=lambda mutation: -len(calls.sites[mutation].ref))
-    parts_of = {whole: parts for whole in longest_first if (parts := recorded_parts(calls, calls.sites[whole]))}
+    wholes = calls.mutations.multi_base
+    longest_first = sorted(wholes, key=lambda mutation: -len(wholes[mutation].ref))
+    parts_of = {whole: found for whole in longest_first if (found := recorded_parts(calls, wholes[whole]))}
     if not parts_of:
         return
     wanted = [*parts_of, *(part for parts in parts_of.values() for part in parts)]
@@ -33,7 +34,7 @@ def join_multi_base_changes(calls: Calls) -> None:
             continue
         counted = [{key: own[key][0] for key in (whole, *parts) if key in own} for own in samples]
         counted = [{key: record for key, record in own.items() if record[2] > 0} for own in counted]
-        if is_one_event(calls, whole, counted):
+        if is_one_event(whole, {whole: wholes[whole], **all_parts}, counted):
             for sample, own in enumerate(counted):
                 join(calls, sample, whole, parts, own, samples[sample])
             passing.difference_update(parts)
@@ -42,13 +43,13 @@ def join_multi_base_changes(calls: Calls) -> None:
                 calls.annotations.setdefault(whole, genes[0]._replace(protein_change=""))
 
 
-def recorded_parts(calls: Calls, site: Site) -> list[int]:
+def recorded_parts(calls: Calls, site: Site) -> dict[int, Site]:
     changed = changed_offsets(site) if len(site.ref) <= LONGEST_MULTI_BASE else []
     spans = [(first, last + 1) for first in changed for last in changed if 0 <= last - first < len(site.ref) - 1]
     parts = (
         Site(site.chromosome, site.position + start, site.ref[start:end], site.alt[start:end]) for start, end in spans
     )
-    return [number for number in map(calls.find, parts) if number is not None]
+    return {number: part for part in parts if (number := calls.mutations.find(part)) is not None}
 
 
 def changed_offsets(site: Site) -> list[int]:
@@ -65,11 +66,11 @@ def records_of(calls: Calls, sample: int, mutations: Sequence[int]) -> SampleRec
     return {key: sorted(own, key=lambda one: (one[3] != PASSED, one[2] == UNMEASURED)) for key, own in found.items()}
 
 
-def is_one_event(calls: Calls, whole: int, counted: list[dict[int, Record]]) -> bool:
+def is_one_event(whole: int, sites: dict[int, Site], counted: list[dict[int, Record]]) -> bool:
     """Some sample must tie the spellings together, and none may show that a base changed in other cells."""
 
     def bases(mutation: int) -> set[int]:
-        site = calls.sites[mutation]
+        site = sites[mutation]
         return {site.position + offset for offset in changed_offsets(site)}
 
     is_tied = any(len(own) > 1 and set().union(*map(bases, own)) == bases(whole) for own in counted)
@@ -94,7 +95,7 @@ def join(
             records[place + 1], records[place + 2], records[place + 3] = variant, total, rejection
         else:
             records.extend((whole, variant, total, rejection))
-    joined = calls.rejection(Reason.PART, calls.names[whole])
+    joined = calls.rejection(Reason.PART, calls.mutations.multi_base_name(whole))
     for part in parts:
         for place, *_ in own.get(part, ()):
             records[place + 3] = joined

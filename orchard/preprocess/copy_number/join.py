@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orchard.model.arrays import Floats
+from orchard.model.arrays import Floats, row_blocks
 from orchard.model.copies import CopyNumbers
 from orchard.model.errors import InputError, name_some
 from orchard.preprocess.calls.records import StatedCopies
@@ -14,6 +14,7 @@ from orchard.preprocess.options import Sex
 from orchard.preprocess.selection.candidates import Candidates
 from orchard.preprocess.thresholds import FEW_UNCHANGED, SAME_COPIES, WHOLE_GENOME_AUTOSOMES, WHOLE_GENOME_SHARE
 
+UNSTATED = StatedCopies(np.nan, np.nan, np.nan)
 DECIMALS = 3  # of a copy number: finer than any caller measures, and short in an .ssm
 
 
@@ -40,7 +41,11 @@ def copy_numbers(candidates: Candidates, profiles: Profiles, purity: list[float 
     """For every row, kept or not."""
     calls = candidates.calls
     normal = normal_copies(candidates, profiles.sex)
-    total, minor = copies_from_tables(candidates)
+    total = minor = np.full(candidates.total.shape, np.nan)  # one array does for both while nothing is known
+    if any(calls.stated_copies):
+        total, minor = copies_from_tables(candidates)
+    elif any(profiles.segments):
+        minor = total.copy()
     for sample, segments in enumerate(profiles.segments):
         if segments is not None:
             total[:, sample], minor[:, sample] = copies_from_segments(candidates, sample, segments, normal)
@@ -50,8 +55,10 @@ def copy_numbers(candidates: Candidates, profiles: Profiles, purity: list[float 
     ]
     if lacking and not calls.stated_omega:
         calls.warnings.append(f"There is no copy number for {name_some(lacking)}. Give --segments if you have them.")
-    total.round(DECIMALS, out=total)
-    return CopyNumbers(total, np.minimum(minor.round(DECIMALS, out=minor), total / 2, out=minor), normal)
+    for rows in row_blocks(total) if not is_unknown.all() else ():
+        total[rows] = total[rows].round(DECIMALS)
+        minor[rows] = np.minimum(minor[rows].round(DECIMALS), total[rows] / 2)
+    return CopyNumbers(total, minor, normal)
 
 
 def normal_copies(candidates: Candidates, sex: Sex | None) -> Floats:
@@ -60,23 +67,24 @@ def normal_copies(candidates: Candidates, sex: Sex | None) -> Floats:
         is_shared = candidates.on("X") & candidates.calls.genome.is_pseudoautosomal(candidates.positions)
         normal[candidates.on("X", "Y") & ~is_shared] = 1
     for stated in filter(None, candidates.calls.stated_copies):
-        own = np.array([stated[mutation].normal if mutation in stated else np.nan for mutation in candidates.mutations])
+        own = np.array([stated.get(mutation, UNSTATED).normal for mutation in candidates.mutations.tolist()])
         normal = np.where(np.isnan(own), normal, own)
     return normal
 
 
 def copies_from_tables(candidates: Candidates) -> Copies:
     """As rows x samples. Where a sample lacks a mutation's row, the middle one of the other samples stands in."""
-    total, minor = np.full((2, *candidates.total.shape), np.nan)
+    total, minor = (np.full(candidates.total.shape, np.nan) for _ in range(2))
     lacks_row = np.zeros(total.shape, dtype=bool)
-    unknown = StatedCopies(np.nan, np.nan, np.nan)
     for sample, stated in enumerate(candidates.calls.stated_copies):
         if stated:
-            first, second, _ = np.array([stated.get(mutation, unknown) for mutation in candidates.mutations]).T
+            first, second, _ = np.array(
+                [stated.get(mutation, UNSTATED) for mutation in candidates.mutations.tolist()]
+            ).T
             total[:, sample], minor[:, sample] = allele_copies(first, second, np.full(len(first), np.nan))
-            lacks_row[:, sample] = [mutation not in stated for mutation in candidates.mutations]
-    rows, samples = np.nonzero(lacks_row)
-    if len(rows):
+            lacks_row[:, sample] = [mutation not in stated for mutation in candidates.mutations.tolist()]
+    if lacks_row.any():
+        rows, samples = np.nonzero(lacks_row)
         n_known = (~np.isnan(total)).sum(axis=1)
         middle = np.lexsort((minor, total))[rows, n_known[rows] // 2]
         total[rows, samples], minor[rows, samples] = total[rows, middle], minor[rows, middle]

@@ -24,10 +24,11 @@ def fill_gaps(
 ) -> NDArray[np.int8]:
     """Give the cells without counts zero variant reads, at a likely depth or at none. Returns each cell's state."""
     gaps = candidates.total == UNMEASURED
-    candidates.variant[gaps] = candidates.total[gaps] = 0
+    for counts in (candidates.variant, candidates.total):
+        counts.clip(0, out=counts)
     gaps &= candidates.kept[:, None]
     states = np.full(gaps.shape, CellState.COUNTED, dtype=np.int8)
-    if count := gaps.sum():
+    if count := np.count_nonzero(gaps):
         n_cells = candidates.kept.sum() * len(purity)
         candidates.calls.warnings.append(
             f"{count:,} of {n_cells:,} mutation-sample pairs have {WHAT_WAS_DONE[missing]}"
@@ -35,6 +36,6 @@ def fill_gaps(
         if missing is not Missing.UNKNOWN:
             candidates.total[gaps] = likely_depths(candidates.total, copies, purity, gaps)
         if missing is Missing.THRESHOLD:
-            states[gaps] = CellState.NOT_CALLED
-    states[candidates.total == 0] = CellState.NOT_ASSAYED
+            np.putmask(states, gaps, np.int8(CellState.NOT_CALLED))
+    np.putmask(states, candidates.total == 0, np.int8(CellState.NOT_ASSAYED))
     return states

@@ -96,8 +96,8 @@ def warn_of_losses(candidates: Candidates) -> None:
 
 
 def warn_of_unrelated_samples(candidates: Candidates) -> None:
-    has_variant = candidates.variant[candidates.kept] > 0
-    shares_any = has_variant[has_variant.sum(axis=1) > 1].any(axis=0)
+    has_variant = np.asfortranarray(candidates.variant > 0) & candidates.kept[:, None]
+    shares_any = (has_variant & (has_variant.sum(axis=1, dtype=np.int16) > 1)[:, None]).any(axis=0)
     has_any = has_variant.any(axis=0)  # a sample without mutations may just have no cancer
     unrelated = [candidates.calls.samples[sample] for sample in np.flatnonzero(has_any & ~shares_any).tolist()]
     if unrelated and np.count_nonzero(has_any) > 1:

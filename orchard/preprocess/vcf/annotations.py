@@ -1,8 +1,9 @@
 """Gene, consequence and protein change from INFO, as VEP, SnpEff, PAVE, Funcotator and ANNOVAR write them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from operator import itemgetter
 
 from pysam import VariantHeader, VariantRecord
 
@@ -11,10 +12,12 @@ from orchard.preprocess.calls.records import Annotation
 from orchard.preprocess.vcf.file import as_text
 
 Transcript = dict[str, str]  # by VEP's names for the parts, in lower case
-Source = Callable[[VariantRecord, str, Sequence[str], int], list[Transcript]]
+Entries = tuple[tuple[str, ...], ...]
+Source = Callable[[VariantRecord, str, Sequence[str], int], Annotation | None]
 
 SNPEFF_FIELDS = ("allele", "consequence", "impact", "symbol", "gene", "", "", "biotype", "", "", "hgvsp")
 USED_PARTS = {*SNPEFF_FIELDS, "allele_num", "canonical", "mane_select", "amino_acids", "protein_position"} - {""}
+PAVE_FIELDS = ("symbol", "", "consequence", "", "", "", "hgvsp")
 FUNCOTATOR_FIELDS = {"hugosymbol": "symbol", "variantclassification": "consequence", "proteinchange": "hgvsp"}
 ANNOVAR_GENE = re.compile(r"Gene[._](?:refGene|refGeneWithVer|ensGene|knownGene)")
 SEVERITY = {"HIGH": 3, "MODERATE": 2, "LOW": 1, "MODIFIER": 0}
@@ -38,10 +41,7 @@ class Annotator:
                 self.fields[found[1]] = [
                     FUNCOTATOR_FIELDS.get(re.sub(r"^gencode_[^_]+_", "", name), name) for name in names
                 ]
-        self.wanted = {
-            key: [(name, place) for place, name in enumerate(names) if name in USED_PARTS]
-            for key, names in self.fields.items()
-        }
+        self.pickers = {key: Picker(names) for key, names in self.fields.items()}
 
     def learn(self, header: VariantHeader) -> None:
         sources: list[tuple[str, Source]] = [
@@ -60,50 +60,71 @@ class Annotator:
     ) -> None:
         """Annotate a mutation with the transcript on which it does most harm, unless another record has."""
         if mutation not in known:
+            info = record.info
             for key, source in self.sources:
-                if key in record.info and (transcripts := source(record, key, alleles, allele)):
-                    known[mutation] = summary(transcripts)
+                if key in info and (annotation := source(record, key, alleles, allele)):
+                    known[mutation] = annotation
                     return
 
-    def by_transcript(self, record: VariantRecord, key: str, alleles: Sequence[str], allele: int) -> list[Transcript]:
+    def by_transcript(self, record: VariantRecord, key: str, alleles: Sequence[str], allele: int) -> Annotation | None:
         """VEP and SnpEff."""
-        texts = as_text(record.info[key]).split(",")
-        entries = self.transcripts(key, (text for text in texts if "|" in text))
+        value, picker = record.info[key], self.pickers[key]
+        texts = value if type(value) is tuple else as_text(value).split(",")
+        entries = picker.pick([text for text in texts if type(text) is str and "|" in text])
         if len(alleles) == 2:
-            return entries
+            return picker.summary(entries)
         if "allele_num" in self.fields[key]:
-            return [entry for entry in entries if entry.get("allele_num") == str(allele)]
-        spelling = alleles[allele].upper()
-        # VEP, which can also write ANN, drops the first base when all alleles of an indel share it.
-        is_trimmed = len({text[:1] for text in alleles}) == 1 and len(set(map(len, alleles))) > 1
-        if is_trimmed and self.fields[key] is not SNPEFF_FIELDS:
-            spelling = spelling[1:] or "-"
-        return [entry for entry in entries if entry.get("allele", "").upper() == spelling]
+            part, spelling = "allele_num", str(allele)
+        else:
+            part, spelling = "allele", alleles[allele].upper()
+            # VEP, which can also write ANN, drops the first base when all alleles of an indel share it.
+            is_trimmed = len({text[:1] for text in alleles}) == 1 and len(set(map(len, alleles))) > 1
+            if is_trimmed and self.fields[key] is not SNPEFF_FIELDS:
+                spelling = spelling[1:] or "-"
+        return summary([own for own in picker.transcripts(entries) if own.get(part, "").upper() == spelling])
 
-    def funcotator(self, record: VariantRecord, key: str, alleles: Sequence[str], allele: int) -> list[Transcript]:
+    def funcotator(self, record: VariantRecord, key: str, alleles: Sequence[str], allele: int) -> Annotation | None:
         """A bracketed list for each allele, with "#" between its transcripts."""
-        by_allele = as_text(record.info[key]).removeprefix("[").removesuffix("]").split("],[")
-        if len(by_allele) != len(alleles) - 1 or not self.fields[key]:
-            return []
-        texts = by_allele[allele - 1].split("#")
-        return self.transcripts(key, (text.strip("[]") for text in texts))
-
-    def transcripts(self, key: str, texts: Iterable[str]) -> list[Transcript]:
-        """An entry may have a hundred parts, of which few are wanted."""
-        wanted = self.wanted[key]
-        rows = (text.split("|", wanted[-1][1] + 1) for text in texts) if wanted else ()
-        return [{name: parts[place] for name, place in wanted if place < len(parts)} for parts in rows]
+        by_allele, picker = (
+            as_text(record.info[key]).removeprefix("[").removesuffix("]").split("],["),
+            self.pickers[key],
+        )
+        if len(by_allele) != len(alleles) - 1:
+            return None
+        return picker.summary(picker.pick([text.strip("[]") for text in by_allele[allele - 1].split("#")]))
 
 
-def pave(record: VariantRecord, key: str, *_: object) -> list[Transcript]:
+class Picker:
+    """Takes the few wanted parts from entries that may have a hundred. In those, most transcripts are alike."""
+
+    def __init__(self, fields: Sequence[str]) -> None:
+        places = [place for place, name in enumerate(fields) if name in USED_PARTS]
+        self.names = [fields[place] for place in places]
+        self.n_splits = max(places, default=0) + 1
+        self.getter = itemgetter(*places, 0, 0)  # two more, so that it always gives a tuple
+        # Neighbouring mutations then also share one Annotation.
+        self.summary = lru_cache(maxsize=1024)(lambda entries: summary(self.transcripts(entries)))
+
+    def pick(self, texts: list[str]) -> Entries:
+        getter, n_splits = self.getter, self.n_splits
+        try:
+            return tuple({getter(text.split("|", n_splits)): None for text in texts})
+        except IndexError:
+            return self.pick([text + "|" * n_splits for text in texts])
+
+    def transcripts(self, entries: Entries) -> list[Transcript]:
+        return [dict(zip(self.names, entry, strict=False)) for entry in entries if self.names]
+
+
+def pave(record: VariantRecord, key: str, *_: object) -> Annotation | None:
     parts = ["" if part == "." else part for part in as_text(record.info[key]).split(",")]
-    return [dict(zip(("symbol", "", "consequence", "", "", "", "hgvsp"), parts, strict=False))] if parts[2:] else []
+    return summary([dict(zip(PAVE_FIELDS, parts, strict=False))]) if parts[2:] else None
 
 
-def annovar(record: VariantRecord, key: str, _: Sequence[str], allele: int) -> list[Transcript]:
+def annovar(record: VariantRecord, key: str, _: Sequence[str], allele: int) -> Annotation | None:
     """ANNOVAR repeats its keys for each further allele, and htslib gives the first."""
     if allele > 1:
-        return []
+        return None
     genes, regions, effects, changes = (
         re.split(r"\\x3b|,", as_text(record.info[name]) if name in record.info else ".")
         for name in (part + key.removeprefix("Gene") for part in ("Gene", "Func", "ExonicFunc", "AAChange"))
@@ -116,15 +137,17 @@ def annovar(record: VariantRecord, key: str, _: Sequence[str], allele: int) -> l
     ]
     # No transcript is marked as the main one, so the one with most residues before the change stands for it.
     coding.sort(key=lambda entry: -int(next(iter(re.findall(r":p\.\D*(\d{1,9})", entry["hgvsp"])), 0)))
-    return coding or ([{"symbol": genes[0], "consequence": consequence}] if genes[0] != "." else [])
+    return summary(coding or ([{"symbol": genes[0], "consequence": consequence}] if genes[0] != "." else []))
 
 
-def gene_alone(record: VariantRecord, key: str, *_: object) -> list[Transcript]:
+def gene_alone(record: VariantRecord, key: str, *_: object) -> Annotation | None:
     gene = record.info[key]
-    return [{"symbol": as_text(gene)}] if gene and gene is not True else []
+    return summary([{"symbol": as_text(gene)}]) if gene and gene is not True else None
 
 
-def summary(transcripts: list[Transcript]) -> Annotation:
+def summary(transcripts: list[Transcript]) -> Annotation | None:
+    if not transcripts:
+        return None
     ranked = sorted(transcripts, key=rank, reverse=True)
     gene, consequence = gene_of(ranked[0]), ranked[0].get("consequence", "")
     return Annotation(gene, consequence, next(protein_changes(ranked, gene), ""))

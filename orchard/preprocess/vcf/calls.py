@@ -98,14 +98,15 @@ class CallReader:
         """Records with one ALT, which nearly all are, taken a field at a time."""
         calls = self.calls
         contigs = [*map(self.unquoted, [record.chrom for record in records])]
-        mutations = calls.mutations(contigs, [record.pos for record in records], alleles)
+        mutations = calls.mutations.add(contigs, [record.pos for record in records], alleles)
         found = self.site_rejections(records)
         for column in () if calls.keeps_germline else self.normals:
             for row in [row for row, record in enumerate(records) if any(record.samples[column].allele_indices or ())]:
                 found[row] = found[row] or self.normal_rejection(places[row], records[row], alleles[row], 1)
         if self.annotator.sources:
-            for mutation, record, own in zip(mutations, records, alleles, strict=True):
-                self.annotator.add(calls.annotations, mutation, record, own, 1)
+            known = calls.annotations
+            for row in [row for row, mutation in enumerate(mutations) if mutation not in known]:
+                self.annotator.add(known, mutations[row], records[row], alleles[row], 1)
         for column, target in self.tumours:
             if (pairs := self.count_pairs(records, column)) is not None:
                 target.frombytes(np.column_stack([mutations, pairs[:, 1], pairs.sum(axis=1), found]).tobytes())
@@ -144,7 +145,7 @@ class CallReader:
         for allele in range(1, len(alleles)):
             if len(alleles) > 2 and alleles[allele] in PLACEHOLDER_ALLELES:
                 continue
-            [mutation] = calls.mutations([contig], [record.pos], [(alleles[0], alleles[allele])])
+            [mutation] = calls.mutations.add([contig], [record.pos], [(alleles[0], alleles[allele])])
             rejection = site_rejection or self.normal_rejection(place, record, alleles, allele)
             if not rejection and (len(alleles) > 2 or self.lists_hotspots):
                 rejection = self.allele_rejection(record, alleles, allele, depths)

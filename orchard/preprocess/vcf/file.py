@@ -1,4 +1,4 @@
-"""Opens a VCF or BCF file. Every record is read by `pysam.VariantFile`, from a repaired copy where the text needs it."""
+"""Opens a VCF or BCF file. Every record is read by `pysam.VariantFile`, from a repaired copy where need be."""
 
 import re
 from collections.abc import Generator, Iterator, Sequence
@@ -76,8 +76,8 @@ class Vcf:
     def records(self, *info_numbers: str) -> Iterator[tuple[int, pysam.VariantRecord]]:
         """Each record, after its place for `fault`. `info_numbers` are the INFO keys whose numbers will be read.
 
-        A value is a number if its field is declared as one and its text is well formed, and otherwise text: `as_text` gives
-        one form for both. INFO/END is the record's `stop`.
+        A value is a number if its field is declared as one and its text is well formed, and otherwise text:
+        `as_text` gives one form for both. INFO/END is the record's `stop`.
         """
         for batch in self.batches(*info_numbers):
             yield from zip(*batch, strict=True)

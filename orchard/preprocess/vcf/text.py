@@ -6,7 +6,6 @@ a huge count as missing, "2E1" in INFO as 2, and a row with too many or too few 
 
 import logging
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from orchard.formats.table import DELIMITERS, parse_count, split_line
-from orchard.formats.text import AnyPath, read_chunks, read_lines
+from orchard.formats.text import AnyPath, is_plain_unicode, read_chunks, read_lines
 from orchard.model.errors import InputError, name_some
 
 FIXED_COLUMNS = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
@@ -134,11 +133,6 @@ def has_misread_count(block: bytes) -> bool:
     samples = b"\t".join(line.split(b"\t", FIRST_SAMPLE)[-1] for line in block.split(b"\n"))
     shapes = (b"\t" + samples).translate(NUMBER_SHAPES)
     return any(shape in shapes for shape in (b":-:", b":" + b"0" * 10, b":-" + b"0" * 10))
-
-
-def is_plain_unicode(block: bytes) -> bool:
-    text = block.decode(errors="replace")
-    return unicodedata.is_normalized("NFC", text) and not re.search(r"[\ufffd\ufeff]|[^\S \t\n]", text)
 
 
 def repaired_header(header: Header) -> str:
