@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Passes every script through the strict parser, then runs the pipeline on a real engine and checks what it writes.
-# Needs the project's .venv. On Debian, as root, it installs the rest. Any arguments go to pytest.
+# Needs the project's .venv. On Debian, as root, it installs the rest. `test.sh install` stops once the engine is there.
+# Any other arguments go to pytest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -38,6 +39,7 @@ install_parser() {
 mkdir -p "$CACHE"
 install_java
 install_engine
+[[ $* == install ]] && exit
 install_parser
 
 step "parsing"
@@ -46,4 +48,13 @@ find nextflow \( -name '*.nf' -o -name '*.config' \) ! -name nf-test.config ! -p
 
 step "running the pipeline"
 PATH=$PWD/.venv/bin:$PATH .venv/bin/python -m pytest nextflow/testing "$@"
+# nf-test is in no package registry that this script uses.
+if hash nf-test 2>/dev/null && (($# == 0)); then
+    step "running nf-test"
+    mkdir -p "$CACHE/bin"
+    ln -sf "$PWD/nextflow/testing/engine.sh" "$CACHE/bin/nextflow"
+    (cd nextflow && PATH=$CACHE/bin:$PWD/../.venv/bin:$PATH NFT_WORKDIR=$CACHE/nf-test nf-test test --ci)
+else
+    step "leaving out the nf-test files: they run when nf-test is on the PATH and no arguments are given"
+fi
 step "passed"

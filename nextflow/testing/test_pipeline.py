@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 import subprocess
 from collections import Counter
@@ -15,6 +16,7 @@ import yaml
 
 from orchard.formats.archive import read_archive
 from orchard.model.version import VERSION
+from orchard.report.render import COHORT_FILES
 from orchard_tools.cli import execute
 from orchard_tools.run import RUN_FILES
 
@@ -41,9 +43,13 @@ class Run:
         return self.folder / "results"
 
     def tasks(self, status="COMPLETED") -> Counter:
-        with (self.results / "pipeline_info/trace.tsv").open() as file:
-            rows = [row for row in csv.DictReader(file, delimiter="\t") if row["status"] == status]
+        rows = [row for row in read_table(self.results / "pipeline_info/trace.tsv") if row["status"] == status]
         return Counter(row["name"].split()[0].rpartition(":ORCHARD_")[2] for row in rows)
+
+
+def read_table(path) -> list[dict[str, str]]:
+    with path.open() as file:
+        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def engine(folder, *arguments) -> Run:
@@ -75,7 +81,7 @@ def scattered(tmp_path_factory):
 
 
 def test_each_patient_is_searched_in_two_jobs(scattered):
-    assert scattered.tasks() == dict.fromkeys((*ONCE, "MERGE"), 2) | {"RECONSTRUCT": 4}
+    assert scattered.tasks() == dict.fromkeys((*ONCE, "MERGE"), 2) | {"RECONSTRUCT": 4, "COHORT": 1}
     assert "WARN" not in scattered.log
 
 
@@ -104,6 +110,16 @@ def test_each_patient_has_a_report(scattered, patient, samples, mutations):
     assert patient in (published / "report.html").read_text()
 
 
+def test_the_cohort_is_that_of_the_published_results(scattered, tmp_path):
+    results = shutil.copytree(scattered.results, tmp_path / "results", ignore=shutil.ignore_patterns("cohort"))
+    orchard("cohort", results, outdir=results)
+    for name in COHORT_FILES:
+        assert (scattered.results / name).read_text() == (results / name).read_text(), name
+    assert [row["report"] for row in read_table(results / "cohort/patients.tsv")] == [
+        f"../{patient}/report.html" for patient in PATIENTS
+    ]
+
+
 def test_only_a_patient_with_a_truth_is_scored_against_it(scattered):
     known, unknown = (json.loads((scattered.results / name / "evaluation.json").read_text()) for name in PATIENTS)
     assert known["ari"] > 0.7
@@ -115,23 +131,140 @@ def test_versions_and_parameters_are_recorded(scattered):
     records = scattered.results / "pipeline_info"
     versions = yaml.safe_load((records / "software_versions.yml").read_text())
     assert versions.pop("Workflow")["orchard"] == VERSION
-    assert versions == {f"ORCHARD_{name}": {"orchard": VERSION} for name in (*ONCE, "RECONSTRUCT", "MERGE")}
+    assert versions == {f"ORCHARD_{name}": {"orchard": VERSION} for name in (*ONCE, "RECONSTRUCT", "MERGE", "COHORT")}
     assert json.loads((records / "params.json").read_text()).items() >= SEARCH.items()
 
 
 def test_resume_repeats_only_what_a_new_parameter_affects(scattered):
     resumed = pipeline(scattered.folder, "-resume", **SEARCH, best="true")
     assert resumed.tasks() == {"EVALUATE": 2}
-    assert resumed.tasks("CACHED").total() == 12
+    assert resumed.tasks("CACHED").total() == 13
 
 
 def test_stubs_run_for_namesakes_in_two_datasets(tmp_path):
     vcf = DATA / "patient1.S1.vcf"
     (tmp_path / "sheet.csv").write_text(f"dataset,patient,sample,vcf\na,p,S1,{vcf}\nb,p,S1,{vcf}\n")
     run = pipeline(tmp_path, "-stub", input="sheet.csv", search_jobs=9, num_instances=2)
-    assert run.tasks() == dict.fromkeys((*ONCE, "MERGE"), 2) | {"RECONSTRUCT": 4}
+    assert run.tasks() == dict.fromkeys((*ONCE, "MERGE"), 2) | {"RECONSTRUCT": 4, "COHORT": 1}
     for name in ("reads.ssm", "trees.npz", "clones.npz", "evaluation.json", "report.html"):
         assert (run.results / "b_p" / name).stat().st_size == 0
+
+
+def test_a_broken_file_ends_only_its_own_patient(tmp_path):
+    vcf = DATA / "patient2.S1.vcf"
+    (tmp_path / "cut.vcf").write_text(vcf.read_text().rpartition("\t")[0])
+    (tmp_path / "truth.json").write_text("{")
+    rows = ("patient,sample,vcf,truth", "cut,S1,cut.vcf,", f"whole,S1,{vcf},", f"unscored,S1,{vcf},truth.json")
+    (tmp_path / "sheet.csv").write_text("\n".join(rows))
+    settings = {"input": "sheet.csv", "search_jobs": 1, "figure_formats": "none"}
+
+    run, results = pipeline(tmp_path, **settings), tmp_path / "results"
+
+    assert run.status == 1
+    ending = run.log.partition("These failed")[2]
+    assert re.search(r"cut, in preprocess: .*cut\.vcf, line 56: .*cut short", ending), run.log
+    assert re.search(r"unscored, in evaluate: .*truth\.json", ending)
+    assert "whole" not in ending
+    failures = read_table(results / "pipeline_info/failures.tsv")
+    assert [(row["patient"], row["step"]) for row in failures] == [("cut", "preprocess"), ("unscored", "evaluate")]
+    assert (results / "whole/report.html").exists()
+    errors = {row["patient"]: row["error"] for row in read_table(results / "cohort/patients.tsv")}
+    assert errors == {"whole": "", "unscored": "", "cut": failures[0]["error"]}
+
+    shutil.copy(vcf, tmp_path / "cut.vcf")
+    (tmp_path / "sheet.csv").write_text("\n".join(rows).removesuffix("truth.json"))
+    resumed = pipeline(tmp_path, "-resume", **settings)
+    assert resumed.tasks() == dict.fromkeys((*ONCE, "RECONSTRUCT", "COHORT"), 1) | {"EVALUATE": 2}
+    assert read_table(results / "pipeline_info/failures.tsv") == []
+    assert [row["status"] for row in read_table(results / "cohort/patients.tsv")] == ["finished"] * 3
+
+
+def test_a_task_that_is_killed_three_times_ends_only_its_own_patient(tmp_path):
+    killed = "beforeScript = { meta.id == 'patient1' ? 'exit 137' : '' }"
+    (tmp_path / "killed.config").write_text(f"process {{ withName: ORCHARD_RECONSTRUCT {{ {killed} }} }}")
+    run = pipeline(tmp_path, "-stub", "-c", "killed.config")
+    assert run.status == 1
+    assert run.log.count("Execution is retried") == 2 * 2, "twice for each of the patient's two jobs"
+    (failure,) = read_table(tmp_path / "results/pipeline_info/failures.tsv")
+    assert (failure["patient"], failure["step"]) == ("patient1", "reconstruct")
+    assert "137" in failure["error"]
+    assert (tmp_path / "results/patient2/report.html").exists()
+
+
+def test_a_pipelines_registry_is_not_put_before_the_image(tmp_path):
+    (tmp_path / "site.config").write_text("docker.registry = 'registry.invalid'")
+    run = engine(tmp_path, "-c", "site.config", "inspect", PIPELINE, "-profile", "test,docker", "--outdir", "results")
+    images = re.findall(r'"container": "(.*)"', run.log)
+    assert images == [f"orchard.invalid/orchard:{VERSION}"] * len(list(PIPELINE.glob("modules/local/*/*"))), run.log
+
+
+def test_the_subworkflow_takes_files_or_their_positions(tmp_path):
+    run = engine(tmp_path, "run", PIPELINE / "testing/both_forms.nf")
+    assert run.status == 0, run.log
+    counts = (tmp_path / "files.ssm").read_text()
+    assert counts == (tmp_path / "positions.ssm").read_text()
+    assert "total_copies" in counts
+
+
+def test_regions_sites_clusters_and_drivers_reach_their_own_patient(tmp_path):
+    late = "it's $(late)"
+    truth = json.loads((DATA / "patient1.truth.json").read_text())
+    orchard("preprocess", DATA / "patient1.S1.vcf", out_prefix=tmp_path / "p")
+    gene = read_table(tmp_path / "p.ssm")[0]["gene"]
+    (tmp_path / "my genes.txt").write_text(gene + "\n")
+    # The true clones, with the last two as one: no clustering would give these.
+    clusters = [*truth["clusters"][:-2], truth["clusters"][-2] + truth["clusters"][-1]]
+    members = [f"{name}\t{number}\n" for number, cluster in enumerate(clusters) for name in cluster]
+    (tmp_path / "clusters.tsv").write_text("mutation_id\tcluster_id\n" + "".join(members))
+    (tmp_path / "panel.bed").write_text("".join(f"chr{number}\t0\t100000000\n" for number in range(4, 23)))
+    (tmp_path / "panel.vcf").write_text(re.sub(r"(?m)^chr[123]\t.*\n", "", (DATA / "patient2.S2.vcf").read_text()))
+    with (tmp_path / "sheet.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(
+            [
+                ["patient", "sample", "vcf", "regions", "time", "site", "clusters"],
+                ["a", "S1", DATA / "patient1.S1.vcf", "", "", "colon", "clusters.tsv"],
+                ["a", "S2", DATA / "patient1.S2.vcf", "", "", "liver", ""],
+                ["a", late, DATA / "patient1.S3.vcf", "", "", "lung", ""],
+                ["b", "first", DATA / "patient2.S1.vcf", "", "2024-06-30", "skin", ""],
+                ["b", "second", "panel.vcf", "panel.bed", "2024-01-31", "brain", ""],
+            ]
+        )
+    shared = {"sample_order": f"{late},S1", "primary_site": "liver", "genes": tmp_path / "my genes.txt"}
+    shared |= {"figure_formats": "none", "replicates": 20}
+
+    run = pipeline(tmp_path, input="sheet.csv", search_jobs=1, **shared)
+
+    assert run.tasks() == dict.fromkeys(ONCE, 2) | dict.fromkeys(("RUN", "RECONSTRUCT", "CLUSTER", "COHORT"), 1)
+    assert "Patient b has no site 'liver'" in run.log
+    own = tmp_path / "own"
+    orchard("run", tmp_path / "sheet.csv", patient="a", clusters=tmp_path / "clusters.tsv", outdir=own, **shared)
+    assert read_archive(run.results / "a/clones.npz").n_nodes == len(clusters)
+    assert_same_trees(run.results / "a/clones.npz", own / "clones.npz")
+    for name in ("clones", "ancestor_support", "fishplot", "seeding"):
+        assert (run.results / f"a/tables/{name}.tsv").read_text() == (own / f"tables/{name}.tsv").read_text(), name
+    assert json.loads((run.results / "a/summary.json").read_text())["genes"] == [gene]
+    orchard("preprocess", samplesheet=tmp_path / "sheet.csv", patient="b", out_prefix=tmp_path / "b")
+    assert (run.results / "b/reads.ssm").read_text() == (tmp_path / "b.ssm").read_text()
+    assert read_table(tmp_path / "b.ssm")[0]["total_reads"].endswith(",0"), "the panel lacks the first mutation"
+    assert read_table(run.results / "b/tables/timescape_prevalence.tsv")[0]["timepoint"].endswith("second")
+    assert not (run.results / "b/figures").exists()
+
+
+def test_clusters_given_once_are_every_patients(tmp_path):
+    (tmp_path / "clusters.tsv").touch()
+    run = pipeline(tmp_path, "-stub", clusters="clusters.tsv")
+    assert run.tasks() == dict.fromkeys(("PREPROCESS", "RUN", "EVALUATE", "REPORT"), 2) | {"COHORT": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [("sample_order", "S1,S9", "names S9, which no patient has"), ("genes", "absent.txt", "there is no such file")],
+)
+def test_an_unknown_sample_or_file_of_genes_stops_the_launch(tmp_path, name, value, message):
+    run = pipeline(tmp_path, **{name: value})
+    assert run.status == 1
+    assert message in run.log
+    assert "Submitted" not in run.log
 
 
 def write_bam(path, chromosome, position, base):
@@ -193,6 +326,7 @@ def test_a_spreadsheet_with_odd_names_and_optional_files(tmp_path):
     assert list(tmp_path.glob("work/*/*/input*/reads.bam.bai"))
     assert list(tmp_path.glob("work/*/*/reference/my genome.fa.fai"))
     assert json.loads((published / "summary.json").read_text())["n_excluded"] > 0
+    assert not (run.results / "cohort").exists()
     trees = read_archive(published / "trees.npz")
     assert list(trees.samples) == names
     options = trees.provenance["steps"][0]["options"]

@@ -1,32 +1,69 @@
-include { VCF_RECONSTRUCT_CLUSTER_ORCHARD } from '../subworkflows/local/vcf_reconstruct_cluster_orchard/main'
-include { ORCHARD_EVALUATE                } from '../modules/local/orchard/evaluate/main'
-include { ORCHARD_REPORT                  } from '../modules/local/orchard/report/main'
+include { VCF_RECONSTRUCT_CLUSTER_ORCHARD  } from '../subworkflows/local/vcf_reconstruct_cluster_orchard/main'
+include { ORCHARD_EVALUATE                 } from '../modules/local/orchard/evaluate/main'
+include { ORCHARD_REPORT                   } from '../modules/local/orchard/report/main'
+include { ORCHARD_COHORT                   } from '../modules/local/orchard/cohort/main'
+include { listUnreported                   } from '../subworkflows/local/utils/failures'
+include { findGeneFile ; withReportOptions } from '../subworkflows/local/utils/report_options'
+
+def optionalFile(name) {
+    return name ? file(name.toString(), glob: false) : []
+}
 
 workflow ORCHARD {
     take:
-    ch_patients  // channel: [ val(meta), val(rows), path(files), path(truth) ]
-    val_settings // map:     the pipeline's parameters
+    val_patients // list: [ val(meta), val(rows), path(truth) ] for each patient
+    val_settings // map:  the pipeline's parameters
 
     main:
-    def fasta = val_settings.fasta ? file(val_settings.fasta, glob: false) : []
+    def fasta = optionalFile(val_settings.fasta)
     def indexes = fasta ? ['.fai', '.gzi'].collect { suffix -> fasta.resolveSibling(fasta.name + suffix) } : []
     def reference = [[id: 'reference'], fasta, indexes.findAll { index -> index.exists() }]
+    def genes = [[id: 'genes'], findGeneFile(val_settings.genes)]
+    def clusters = optionalFile(val_settings.clusters)
+    def names = val_patients.collect { patient -> patient[0].id }
 
+    ch_patients = channel.fromList(val_patients)
+    ch_calls = ch_patients.map { meta, rows, _truth ->
+        [meta, rows.any { row -> row.clusters } ? rows : rows.collect { row -> row + [clusters: clusters] }]
+    }
     // Under the strict parser, numbers from the command line arrive as text.
     found = VCF_RECONSTRUCT_CLUSTER_ORCHARD(
-        ch_patients.map { meta, rows, files, _truth -> [meta, rows, files] },
+        ch_calls,
         reference,
-        [[id: 'regions'], val_settings.regions ? file(val_settings.regions, glob: false) : []],
+        [[id: 'regions'], optionalFile(val_settings.regions)],
         val_settings.seed as Long,
         val_settings.num_instances as Long,
         val_settings.search_jobs as Long,
     )
 
     ch_results = found.ssm.join(found.clones)
-    ORCHARD_EVALUATE(ch_results.join(ch_patients.map { meta, _rows, _files, truth -> [meta, truth] }))
-    ORCHARD_REPORT(ch_results.join(found.excluded), reference)
+    ORCHARD_EVALUATE(ch_results.join(ch_patients.map { meta, _rows, truth -> [meta, truth] }))
+
+    ch_described = ch_results
+        .join(found.excluded)
+        .join(found.params_json)
+        .map { meta, ssm, clones, excluded, params_json ->
+            [withReportOptions(meta, params_json, val_settings, names.size() > 1), ssm, clones, excluded]
+        }
+    ORCHARD_REPORT(ch_described, reference, genes)
+
+    ch_cohort = ORCHARD_REPORT.out.summary
+        .map { _meta, summary -> summary.parent }
+        .toList()
+        .filter { folders -> folders && names.size() > 1 }
+        .map { folders ->
+            [[id: 'cohort'], folders.toSorted { folder -> folder.name }, listUnreported(names - folders.collect { folder -> folder.name })]
+        }
+    ORCHARD_COHORT(ch_cohort)
+
+    ch_versions = found.versions.mix(
+        ORCHARD_EVALUATE.out.versions_orchard,
+        ORCHARD_REPORT.out.versions_orchard,
+        ORCHARD_COHORT.out.versions_orchard,
+    )
 
     emit:
     reports  = ORCHARD_REPORT.out.html // channel: [ val(meta), path(html) ]
-    versions = found.versions.mix(ORCHARD_EVALUATE.out.versions_orchard, ORCHARD_REPORT.out.versions_orchard)
+    cohort   = ORCHARD_COHORT.out.html // channel: [ val(meta), path(html) ]
+    versions = ch_versions             // channel: [ val(process), val(tool), val(version) ]
 }

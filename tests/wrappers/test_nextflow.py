@@ -14,12 +14,14 @@ from orchard.model.version import VERSION
 from orchard.preprocess.outputs import SUFFIXES
 from orchard.preprocess.samples import samplesheet
 from orchard.report import REPORT_FILES
+from orchard.report.render import COHORT_FILES
 from orchard_tools.cluster import COMPANIONS
+from orchard_tools.run import RUN_FILES
 from tests.wrappers.command_line import WRAPPED, command
 
 ROOT = Path(__file__).resolve().parents[2]
 PIPELINE = ROOT / "nextflow"
-MODULES = (*WRAPPED, "merge")
+MODULES = (*WRAPPED, "merge", "run")
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z_-]*")
 # A new option must be given a parameter, or be added here.
 NOT_OFFERED = {
@@ -31,11 +33,16 @@ NOT_OFFERED = {
     "reconstruct": {"--debug"},
     "cluster": {"--out-ssm", "--out-params", "--out-sizes", "--out-assignments"},
     "evaluate": {"--all-true-trees", "--max-true-trees"},
-    "report": {"--sample-order", "--primary-site"},
+    "report": set(),
+    "cohort": {"--genes"},  # it takes those of the reports
     "merge": set(),
+    # Only for read counts with ready-made clusters, between preprocess and report.
+    "run": {*command("preprocess").options, *command("report").options, "--num-clones"}
+    & command("run").options.keys() - {"--outdir", "--figure-formats", "--num-cpu-cores"},
 }
 # Where `orchard run` departs from a step's default and the pipeline follows it.
 AS_IN_RUN = {"--group-above": GROUP_ABOVE}
+PER_PATIENT = ("--sample-order", "--primary-site")  # the workflow puts these into the meta map
 JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
 
 
@@ -87,7 +94,7 @@ def test_every_option_is_passed_or_knowingly_left_out(name):
 @pytest.mark.parametrize("name", MODULES)
 def test_positional_arguments_match(name):
     words = [word for word in command_words(name) if not FLAG.search(word) and word != "${args}" and word[0] != ">"]
-    assert len(words) == sum(argument.required for argument in command(name).arguments)
+    assert len(words) == (1 if name == "run" else sum(argument.required for argument in command(name).arguments))
     assert "${args}" in command_words(name)
 
 
@@ -108,7 +115,8 @@ def test_a_parameter_has_the_type_default_and_choices_of_its_flag(name, flag):
 @pytest.mark.parametrize(("name", "flag"), OFFERED)
 def test_a_flag_is_fed_by_its_own_parameter(name, flag):
     line = configured_flags(name)[flag]
-    assert set(re.findall(r"params\.(\w+)", line)) == {parameter_name(flag)}
+    source = "meta" if flag in PER_PATIENT else "params"
+    assert set(re.findall(rf"{source}\.(\w+)", line)) == {parameter_name(flag)}
     assert (f"'{flag}'" in line) == (command(name).option(flag).kind is bool)
 
 
@@ -121,10 +129,35 @@ def test_the_configuration_has_the_defaults_of_the_schema():
 def test_modules_collect_every_file_that_the_commands_write():
     assert output_patterns("preprocess") == list(SUFFIXES)
     assert output_patterns("cluster") == [f".clones.{suffix}" for suffix in ("npz", *COMPANIONS)]
-    patterns = output_patterns("report")
-    matches = [(name, pattern) for name in REPORT_FILES for pattern in patterns if fnmatch(f"/{name}", pattern)]
-    assert [name for name, _ in matches] == list(REPORT_FILES)
-    assert {pattern for _, pattern in matches} == set(patterns)
+    assert {pattern.lstrip("/") for pattern in output_patterns("run")} < set(RUN_FILES)
+    for module_name, names in (("report", REPORT_FILES), ("cohort", COHORT_FILES)):
+        patterns = output_patterns(module_name)
+        matches = [(name, pattern) for name in names for pattern in patterns if fnmatch(f"/{name}", pattern)]
+        assert [name for name, _ in matches] == list(names)
+        assert {pattern for _, pattern in matches} == set(patterns)
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_a_modules_tests_follow_nf_cores_specification(name):
+    tests, snapshots = module(name, "tests/main.nf.test"), json.loads(module(name, "tests/main.nf.test.snap"))
+    used = {name, *re.findall(r'script "\.\./\.\./(\w+)/', tests)}
+    tags = {"modules", "modules_nfcore", "orchard", *(f"orchard/{each}" for each in used)}
+    assert set(re.findall(r'tag "(.*)"', tests)) == tags
+    titles = re.findall(r'test\("(.*)"\)', tests)
+    assert sorted(titles) == sorted(snapshots)
+    assert sorted(title.endswith("stub") for title in titles) == [False, True]
+    assert tests.count("assertAll(") == tests.count("snapshot(") == len(titles)
+
+
+def test_the_pipelines_snapshot_has_the_files_of_today():
+    (snapshot,) = json.loads(read("tests/default.nf.test.snap")).values()
+    assert set(snapshot["content"][1]) >= {*COHORT_FILES, *(f"patient1/{name}" for name in RUN_FILES)}
+
+
+def test_nf_core_finds_the_pipelines_name_and_version():
+    template = yaml.safe_load(read(".nf-core.yml"))["template"]
+    assert f"name = '{template['org']}/{template['name']}'" in read("nextflow.config")
+    assert template["version"] == VERSION
 
 
 @pytest.mark.parametrize("name", MODULES)
@@ -139,14 +172,14 @@ def test_meta_yml_describes_the_inputs_and_outputs(name):
 
 @pytest.mark.parametrize("name", MODULES)
 def test_modules_name_this_version(name):
-    assert f"'file://orchard-{VERSION}.sif' : 'localhost/orchard:{VERSION}'" in module(name)
+    assert f"'file://orchard-{VERSION}.sif' : 'orchard.invalid/orchard:{VERSION}'" in module(name)
     assert yaml.safe_load(module(name, "environment.yml"))["dependencies"] == [f"bioconda::orchard-phylo={VERSION}"]
-    assert set(re.findall(r"== '([\d.]+)'", module(name, "tests/main.nf.test"))) == {VERSION}
+    assert set(re.findall(r'"orchard",\s+"(.*)"', module(name, "tests/main.nf.test.snap"))) == {VERSION}
 
 
 def test_the_pipeline_names_this_version():
     assert f"version = '{VERSION}'" in read("nextflow.config")
-    assert f"== '{VERSION}'" in read("tests/default.nf.test")
+    assert set(re.findall(r'"orchard": "(.*)"', read("tests/default.nf.test.snap"))) == {VERSION}
 
 
 def test_the_samplesheet_has_the_columns_that_preprocess_reads():

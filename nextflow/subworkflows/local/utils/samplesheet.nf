@@ -95,7 +95,7 @@ def resolveRow(sheet, number, row, schema, faults) {
     return index ? resolved + [bam_index: [index]] : resolved
 }
 
-// [ meta, rows, files, truth ] for each patient, the rows being in the form that ORCHARD_PREPROCESS takes.
+// [ meta, rows, truth ] for each patient. In the rows, a cell that names files is a list of them.
 def readPatients(sheet) {
     def schema = readSchema('assets/schema_input.json').items
     def faults = []
@@ -108,7 +108,7 @@ def readPatients(sheet) {
         return datasets.collect { dataset, own -> describePatient(sheet, datasets.size() > 1 ? dataset + '_' + name : name, own) }
     }
     // Some file systems ignore case.
-    def folders = patients.collect { patient -> patient[0].id.toLowerCase() } + ['pipeline_info']
+    def folders = patients.collect { patient -> patient[0].id.toLowerCase() } + ['pipeline_info'] + (patients.size() > 1 ? ['cohort'] : [])
     def shared = folders.countBy { folder -> folder }.find { _folder, count -> count > 1 }?.key
     if (shared) {
         error("${sheet}: the results of patient ${shared} would share their folder with others; rename the patient")
@@ -117,17 +117,14 @@ def readPatients(sheet) {
 }
 
 def describePatient(sheet, id, own) {
-    def truths = own.collectMany { row -> row.truth ?: [] }.unique()
-    if (truths.size() > 1) {
-        error("${sheet}: patient ${id} has ${truths.size()} truth files; give one")
+    ['truth', 'clusters'].each { column ->
+        def count = own.collectMany { row -> row[column] ?: [] }.unique().size()
+        if (count > 1) {
+            error("${sheet}: patient ${id} has ${count} ${column} files; give one")
+        }
     }
-    def rows = own.collect { row -> row - row.subMap('truth') }
-    def files = rows.collectMany { row -> row.values().findAll { cell -> cell instanceof List }.sum([]) }.unique()
-    if (!files) {
+    if (!own.any { row -> row.vcf || row.bam }) {
         error("${sheet}: patient ${id} has no files; fill in the vcf column")
     }
-    def numbered = rows.collect { row ->
-        row.collectEntries { column, cell -> [column, cell instanceof List ? cell.collect { path -> files.indexOf(path) } : cell] }
-    }
-    return [[id: id], numbered, files, truths]
+    return [[id: id], own.collect { row -> row - row.subMap('truth') }, own.collectMany { row -> row.truth ?: [] }.unique()]
 }

@@ -13,9 +13,13 @@ components:
   - orchard/reconstruct
   - orchard/merge
   - orchard/cluster
+  - orchard/run
 input:
   - ch_calls:
-      description: "Each patient's rows and files, as orchard/preprocess takes them: [ val(meta), val(rows), path(files) ]"
+      description: |
+        A patient and its samples: [ val(meta), [ [ sample:'S1', vcf:file('S1.vcf'), purity:0.8 ], ... ] ].
+        The keys are the samplesheet's columns, and `vcf` may be a list of files. A file under `clusters` gives the
+        patient's ready-made clusters. [ val(meta), val(rows), path(files) ], as orchard/preprocess takes them, works too.
   - ch_reference:
       description: "The genome of CRAM files: [ val(meta2), path(fasta), path(indexes) ], or [ [:], [], [] ]"
   - ch_regions:
@@ -32,6 +36,8 @@ input:
 output:
   - ssm:
       description: "Read counts: [ val(meta), path(ssm) ]"
+  - params_json:
+      description: "Sample names, purities, times and sites: [ val(meta), path(json) ]"
   - excluded:
       description: "The records that were left out: [ val(meta), path(tsv) ]"
   - trees:

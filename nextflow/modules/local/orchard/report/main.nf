@@ -3,11 +3,12 @@ process ORCHARD_REPORT {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "${workflow.containerEngine in ['singularity', 'apptainer'] ? 'file://orchard-0.1.0.sif' : 'localhost/orchard:0.1.0'}"
+    container "${workflow.containerEngine in ['singularity', 'apptainer'] ? 'file://orchard-0.1.0.sif' : 'orchard.invalid/orchard:0.1.0'}"
 
     input:
     tuple val(meta), path(ssm, stageAs: 'input/*'), path(result, stageAs: 'input/*'), path(excluded, stageAs: 'input/*')
     tuple val(meta2), path(fasta, stageAs: 'reference/*'), path(fasta_indexes, stageAs: 'reference/*')
+    tuple val(meta3), path(genes, stageAs: 'genes/*')
 
     output:
     tuple val(meta), path("${prefix}/report.html"), emit: html
@@ -31,6 +32,7 @@ process ORCHARD_REPORT {
         ${result} \\
         ${excluded ? "--excluded ${excluded}" : ''} \\
         ${fasta ? "--reference ${fasta}" : ''} \\
+        ${genes ? '--genes genes/*' : ''} \\
         --num-cpu-cores ${task.cpus} \\
         --patient '${meta.id}' \\
         --outdir '${prefix}' \\

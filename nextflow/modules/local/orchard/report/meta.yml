@@ -48,6 +48,14 @@ input:
         description: Its indexes, or `[]`
         pattern: '*.{fai,gzi}'
         ontologies: []
+  - - meta3:
+        type: map
+        description: The driver genes
+    - genes:
+        type: file
+        description: A list or table of driver genes, or `[]`
+        pattern: '*.{txt,tsv,csv}'
+        ontologies: []
 output:
   html:
     - - meta:
