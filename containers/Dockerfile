@@ -1,4 +1,4 @@
-# Build from the top folder:  docker build -f containers/Dockerfile -t localhost/orchard:0.1.0 .
+# Build from the top folder:  docker build -f containers/Dockerfile -t orchard.invalid/orchard:0.1.0 .
 # Add `--target NAME` for the image of one tool. See docs/containers.md.
 
 # Any Debian or Ubuntu image whose python3 is 3.11 or later.
@@ -26,6 +26,12 @@ COPY containers/requirements.txt /source/
 RUN python3 -m venv /opt/pip \
     && python3 -m venv --without-pip /opt/orchard \
     && pip --python /opt/orchard/bin/python install --only-binary :all: --requirement /source/requirements.txt
+# Orchard needs neither the libraries' own tests, nor what serves to compile against them, nor their debugging symbols.
+# Only libraries that bundle no others are stripped, since strip can break one that auditwheel has patched.
+RUN find /opt/orchard/lib -type d \( -name tests -o -name sample_data \) -prune -exec rm -r {} + \
+    && find /opt/orchard/lib -type f -regex '.*\.\(a\|c\|cpp\|h\|pxd\|pyi\|pyx\)' -delete \
+    && find /opt/orchard/lib/*/site-packages/fontTools /opt/orchard/lib/*/site-packages/kiwisolver \
+        -name '*.so' -exec strip --strip-unneeded {} +
 
 FROM dependencies AS build
 ARG PIP_INDEX_URL
@@ -74,6 +80,10 @@ CMD ["orchard", "evaluate", "--help"]
 FROM runtime AS report
 LABEL org.opencontainers.image.title="orchard-report"
 CMD ["orchard", "report", "--help"]
+
+FROM runtime AS cohort
+LABEL org.opencontainers.image.title="orchard-cohort"
+CMD ["orchard", "cohort", "--help"]
 
 # The last target is the default.
 FROM runtime AS suite

@@ -14,3 +14,4 @@ hash awk date grep ps sed tail tee
 ps -p $$ >/dev/null
 [[ -z $(type -P cc gcc g++ c++ clang as ld cython pip) ]]
 [[ -z $(find /opt/orchard ! -readable -print -quit 2>&1) ]]
+[[ -z $(find /opt/orchard \( -name tests -o -name '*.h' -o -name '*.a' \) -print -quit) ]]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from orchard.formats.archive import read_archive
 from orchard.report import REPORT_FILES
+from orchard.report.render import COHORT_FILES
 
 
 def check(data: Path) -> None:
@@ -18,6 +19,11 @@ def check(data: Path) -> None:
         assert not missing, f"{report} lacks {missing}"
         assert (data / report / "figures/tree.png").read_bytes().startswith(b"\x89PNG")
         assert "S4" in (data / report / "report.html").read_text()
+    gene = (data / "genes.txt").read_text().strip()
+    assert json.loads((data / "report/summary.json").read_text())["genes"] == [gene]
+    assert "liver" in (data / "report/tables/seeding.tsv").read_text()
+    assert all((data / "joined" / name).is_file() for name in COHORT_FILES)
+    assert (data / "joined/cohort/patients.tsv").read_text().count("\tfinished\t") == 2
 
 
 if __name__ == "__main__":

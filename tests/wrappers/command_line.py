@@ -10,7 +10,7 @@ import typer
 
 from orchard_tools.cli import build_app
 
-WRAPPED = ("preprocess", "reconstruct", "cluster", "evaluate", "report")
+WRAPPED = ("preprocess", "reconstruct", "cluster", "evaluate", "report", "cohort")
 
 
 @dataclass(frozen=True)
