@@ -1,7 +1,9 @@
 """Writes the data of the tool and workflow tests: one simulated patient, in each of the forms that the tools take."""
 
+import csv
 import json
 import shutil
+import tarfile
 import textwrap
 from contextlib import chdir
 from pathlib import Path
@@ -13,7 +15,7 @@ from orchard.formats.params import read_inputs
 from orchard.model.reads import Reads
 from orchard_tools.cli import execute
 
-DATA = Path(__file__).parent / "tools" / "test-data"
+DATA = Path(__file__).resolve().parent / "tools" / "test-data"
 WORKFLOW_DATA = Path(__file__).parent / "workflow" / "test-data"
 
 CLONES = 3
@@ -26,6 +28,8 @@ SIMULATION = (
 # Names that a shell would split, unquote or run.
 SAMPLES = ("day 0 $(echo run)", 'relapse\'s "left", `lobe`')
 PATIENT = "P 1's $(echo run)"
+TIMES, SITES = ("2024-01-31", "2024-06-30"), ("colon", "liver")
+DRIVER = "GENE9892"
 SPACING = 100  # of the mutations on the small genome
 
 Contig = dict[str, object]  # an @SQ line
@@ -55,6 +59,18 @@ def write_alignments(name: str, contigs: list[Contig], sites: list[Site], reads:
                 out.write(pysam.AlignedSegment.fromstring(line, header))
 
 
+def write_facets_vcf(scratch: Path) -> None:
+    """The segments as cnv_facets writes them."""
+    lines = ["##fileformat=VCFv4.2", f"##purity={PURITIES[0]}", "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"]
+    with (DATA / "segments.tsv").open() as file:
+        for row in csv.DictReader(file, delimiter="\t"):
+            total = float(row["major_cn"]) + float(row["minor_cn"])
+            info = f"END={row['end']};CF_EM={PURITIES[0]};TCN_EM={total:g};LCN_EM={row['minor_cn']}"
+            lines.append(f"{row['chrom']}\t{row['start']}\t.\tN\t<CNV>\t.\tPASS\t{info}")
+    (scratch / "segments.vcf").write_text("\n".join(lines) + "\n")
+    pysam.tabix_compress(str(scratch / "segments.vcf"), str(DATA / "segments.vcf.gz"), force=True)
+
+
 def write_caller_files(scratch: Path, sites: list[Site], reads: Reads) -> None:
     shutil.copy(scratch / "p.S1.vcf", DATA / "S1.vcf")
     pysam.tabix_compress(str(scratch / "p.S2.vcf"), str(DATA / "S2.vcf.gz"), force=True)
@@ -62,6 +78,9 @@ def write_caller_files(scratch: Path, sites: list[Site], reads: Reads) -> None:
     write_table("purity.tsv", [("sample", "purity"), *zip(SAMPLES, PURITIES, strict=True)])
     for number, purity in enumerate(PURITIES, 1):
         write_table(f"S{number}.purity.tsv", [("purity",), (purity,)])
+    write_table("samples.tsv", [("sample", "time", "site"), *zip(SAMPLES, TIMES, SITES, strict=True)])
+    write_table("panel.bed", [(f"chr{number}", 0, 100_000_000) for number in range(3, 23)])
+    write_facets_vcf(scratch)
     with pysam.VariantFile(str(DATA / "S1.vcf")) as vcf:
         contigs = [{"SN": name, "LN": contig.length} for name, contig in vcf.header.contigs.items()]
     write_alignments("S2.bam", contigs, sites, reads)
@@ -102,6 +121,41 @@ def write_results(scratch: Path) -> None:
     shutil.copy(scratch / "clones.npz", DATA)
 
 
+def write_small_result(scratch: Path) -> None:
+    """A result on the small genome, with sites."""
+    sites = scratch / "sites.tsv"
+    sites.write_text(f"sample\tsite\n{PATIENT} A\t{SITES[0]}\n{PATIENT} B\t{SITES[1]}\n")
+    with chdir(scratch):
+        orchard(
+            "preprocess",
+            DATA / "cohort.maf.tsv",
+            "--patient",
+            PATIENT,
+            "--sample-table",
+            sites,
+            "--out-prefix",
+            "small",
+        )
+        orchard("run", "small.ssm", "--params", "small.params.json", "--figure-formats", "none", "--outdir", "small")
+    shutil.copy(scratch / "small.ssm", DATA)
+    shutil.copy(scratch / "small/clones.npz", DATA / "small.npz")
+
+
+def without_owner(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    return entry.replace(mtime=0, uid=0, gid=0, uname="", gname="", deep=False)
+
+
+def write_archives(scratch: Path) -> None:
+    """Two patients' results, as the report tool packs them."""
+    write_table("genes.txt", [(DRIVER,)])
+    for name, patient in (("first", PATIENT), ("second", "P2")):
+        options = ("--patient", patient, "--figure-formats", "none", "--outdir", scratch / name)
+        orchard("report", DATA / "counts.ssm", DATA / "clones.npz", *options)
+        with tarfile.open(DATA / f"{name}.tar", "w", format=tarfile.GNU_FORMAT) as archive:
+            for path in sorted((scratch / name).iterdir()):
+                archive.add(path, path.name, filter=without_owner)
+
+
 def main() -> None:
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
@@ -112,7 +166,18 @@ def main() -> None:
         write_caller_files(scratch, sites, reads)
         write_small_genome(sites, reads, json.loads((scratch / "p.truth.json").read_text())["clusters"])
         write_results(scratch)
-    for name in ("S1.vcf", "S2.vcf.gz", "S2.bam", "segments.tsv", "purity.tsv"):
+        write_small_result(scratch)
+        write_archives(scratch)
+    for name in (
+        "S1.vcf",
+        "S2.vcf.gz",
+        "S2.bam",
+        "segments.tsv",
+        "purity.tsv",
+        "samples.tsv",
+        "panel.bed",
+        "genes.txt",
+    ):
         shutil.copy(DATA / name, WORKFLOW_DATA)
 
 

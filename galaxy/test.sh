@@ -59,6 +59,10 @@ lint workflow_lint --iwc "$here/workflow"
 echo "The linters have no warnings."
 [[ $* == lint ]] && exit
 
+if ! command -v chromium >/dev/null; then
+    apt-get update -qq
+    apt-get install -qq --no-install-recommends chromium
+fi
 # Galaxy pins a release of certifi that not every package index has. Any will do for a server without a network.
 echo certifi >"$cache/overrides.txt"
 install server "$galaxy" --override "$cache/overrides.txt"

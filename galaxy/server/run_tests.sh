@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: run_tests.sh GALAXY_VENV PLANEMO RUN_FOLDER
-# Starts a new Galaxy server that has the Orchard tools, and runs the tool and workflow tests on it.
+# Starts a new Galaxy server that has the Orchard tools, and runs the tool and workflow tests on it, and opens its pages.
 # Meant for the namespaces of ../test.sh: the port is free there, and the server ends with this script.
 set -euo pipefail
 trap 'exit 130' INT TERM # the first process of a namespace ignores the signals that it does not catch
@@ -12,7 +12,8 @@ address=127.0.0.1:8080
 startup_seconds=600
 
 GALAXY_ADMIN_KEY=$("$venv/bin/python" -c 'import secrets; print(secrets.token_hex(16))')
-export GALAXY_URL=http://$address GALAXY_ADMIN_KEY GALAXY_CONFIG_FILE=$run/galaxy.yml
+GALAXY_PASSWORD=$("$venv/bin/python" -c 'import secrets; print(secrets.token_hex(16))')
+export GALAXY_URL=http://$address GALAXY_ADMIN_KEY GALAXY_PASSWORD GALAXY_CONFIG_FILE=$run/galaxy.yml
 
 mkdir -p "$run/bin" "$run/downloads" "$run/tool-data"
 cd "$run"
@@ -45,12 +46,11 @@ done
 
 user_key=$("$venv/bin/python" - <<'PYTHON'
 import os
-import secrets
 
 from bioblend.galaxy import GalaxyInstance
 
 users = GalaxyInstance(os.environ["GALAXY_URL"], os.environ["GALAXY_ADMIN_KEY"]).users
-user = users.create_local_user("tester", "tester@example.org", secrets.token_hex(16))
+user = users.create_local_user("tester", "tester@example.org", os.environ["GALAXY_PASSWORD"])
 print(users.create_user_apikey(user["id"]))
 PYTHON
 )
@@ -66,4 +66,5 @@ run_tests() {
 status=0
 run_tests tools tools || status=1
 run_tests workflow workflow/orchard.ga || status=1
+(cd "$root" && .venv/bin/python -m galaxy.server.check_pages "$run") || status=1
 exit "$status"

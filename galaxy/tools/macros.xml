@@ -42,6 +42,41 @@
     <xml name="result_input">
         <param name="result" type="data" format="npz" label="Trees" help="From Orchard cluster or Orchard reconstruct, for the same read counts."/>
     </xml>
+    <xml name="genome" tokens="help,label">
+        <conditional name="genome">
+            <param name="source" type="select" label="Reference genome" help="@HELP@">
+                <option value="none" selected="true">None</option>
+                <option value="cached">Built in</option>
+                <option value="history">From the history</option>
+            </param>
+            <when value="none"/>
+            <when value="cached">
+                <param name="build" type="select" label="@LABEL@">
+                    <options from_data_table="fasta_indexes">
+                        <validator type="no_options" message="This server has no built-in genome."/>
+                    </options>
+                </param>
+            </when>
+            <when value="history">
+                <param name="fasta" type="data" format="fasta" label="@LABEL@"/>
+            </when>
+        </conditional>
+    </xml>
+    <xml name="genes" tokens="without">
+        <param argument="--genes" type="text" optional="true" label="Driver genes" help="Separated by commas: TP53,KRAS. Without any, @WITHOUT@. The VCFs must have been annotated.">
+            <expand macro="verbatim"/>
+        </param>
+        <param name="gene_file" type="data" format="txt,tabular,tsv,csv" optional="true" label="A file of driver genes" help="One on each line, or a table with a column of gene symbols."/>
+    </xml>
+    <token name="@GENES@"><![CDATA[
+#if $genes
+    ## With a comma it is a list, and never the name of a file on the server.
+    --genes $quote(str($genes) + ',')
+#end if
+#if $gene_file
+    --genes '$gene_file'
+#end if
+    ]]></token>
     <xml name="monoprimary">
         <param argument="--force-monoprimary" type="boolean" truevalue="--force-monoprimary" falsevalue="" checked="false" label="Require a single founding clone" help="Choose this if all the samples are known to come from one primary tumour."/>
     </xml>
@@ -59,7 +94,8 @@
 
 Orchard works out the clones of one patient's cancer, and their family tree, from bulk DNA sequencing of one or more
 tumour samples. Its tools run in this order: **preprocess** (variant calls to read counts), **reconstruct** (a tree of
-mutations), **cluster** (a tree of clones), **report** (figures and tables). **evaluate** checks how well a tree fits.
+mutations), **cluster** (a tree of clones), **report** (figures and tables). **evaluate** checks how well a tree fits,
+and **cohort** sums up the reports of several patients.
     ]]></token>
 
     <!-- Names for the tests that a shell would split, unquote or run. The test data use the same. -->

@@ -4,6 +4,8 @@
         <import>macros.xml</import>
         <token name="@VCF_FORMATS@">vcf,vcf_bgzip,bcf</token>
         <token name="@TABLE_FORMATS@">tabular,tsv,csv,txt</token>
+        <!-- cnv_facets and DRAGEN write segments and purity as a VCF. -->
+        <token name="@CALLER_FORMATS@">tabular,tsv,csv,txt,vcf,vcf_bgzip</token>
         <xml name="cram_test">
             <conditional name="calls">
                 <param name="source" value="files"/>
@@ -169,22 +171,22 @@ $alignments.count_both_mates
                 <param name="table" type="data" format="@TABLE_FORMATS@" optional="true" label="Purity table" help="Columns 'sample' and 'purity', below a header line."/>
             </when>
             <when value="collection">
-                <param name="files" type="data_collection" collection_type="list" format="@TABLE_FORMATS@" label="Purity files" help="The identifiers must be the samples' names."/>
+                <param name="files" type="data_collection" collection_type="list" format="@CALLER_FORMATS@" label="Purity files" help="The identifiers must be the samples' names."/>
             </when>
             <when value="number">
                 <param name="number" type="float" value="1" min="0" max="1" label="Share of cancer cells"/>
             </when>
         </conditional>
         <conditional name="copy_number">
-            <param name="source" type="select" label="Copy number" help="From ASCAT, Battenberg, FACETS, Sequenza, CNVkit, PURPLE, TITAN, PureCN or another caller, or a plain table.">
+            <param name="source" type="select" label="Copy number" help="From ASCAT, Battenberg, FACETS, Sequenza, CNVkit, PURPLE, TITAN, ichorCNA, PureCN, HATCHet, Control-FREEC, ABSOLUTE, DRAGEN or GDC, or a plain table.">
                 <option value="collection" selected="true">A collection with one file for each sample, or none</option>
                 <option value="table">One file for all samples</option>
             </param>
             <when value="collection">
-                <param name="files" type="data_collection" collection_type="list" format="@TABLE_FORMATS@" optional="true" label="Segments" help="The identifiers must be the samples' names."/>
+                <param name="files" type="data_collection" collection_type="list" format="@CALLER_FORMATS@" optional="true" label="Segments" help="The identifiers must be the samples' names."/>
             </when>
             <when value="table">
-                <param name="table" type="data" format="@TABLE_FORMATS@" label="Segments" help="With a 'sample' column, each sample takes its own rows."/>
+                <param name="table" type="data" format="@CALLER_FORMATS@" label="Segments" help="With a 'sample' column, each sample takes its own rows."/>
             </when>
         </conditional>
         <param argument="--sex" type="select" optional="true" label="Sex of the patient" help="If it is unknown, mutations on X and Y are left out.">
@@ -193,24 +195,7 @@ $alignments.count_both_mates
         </param>
         <section name="alignments" title="Mutations that were not called in every sample" expanded="true">
             <param argument="--bam" type="data_collection" collection_type="list" format="bam,cram" optional="true" label="Tumour alignments" help="Recommended if the samples were called one by one: the missing reads are counted here. The identifiers must be the samples' names."/>
-            <conditional name="genome">
-                <param name="source" type="select" label="Reference genome" help="Only CRAM needs one.">
-                    <option value="none" selected="true">None</option>
-                    <option value="cached">Built in</option>
-                    <option value="history">From the history</option>
-                </param>
-                <when value="none"/>
-                <when value="cached">
-                    <param name="build" type="select" label="Genome that the CRAM files were made with">
-                        <options from_data_table="fasta_indexes">
-                            <validator type="no_options" message="This server has no built-in genome."/>
-                        </options>
-                    </param>
-                </when>
-                <when value="history">
-                    <param name="fasta" type="data" format="fasta" label="Genome that the CRAM files were made with"/>
-                </when>
-            </conditional>
+            <expand macro="genome" help="Only CRAM needs one." label="Genome that the CRAM files were made with"/>
             <param argument="--min-base-quality" type="integer" value="20" min="0" label="Lowest base quality to count"/>
             <param argument="--min-mapping-quality" type="integer" value="20" min="0" label="Lowest mapping quality to count"/>
             <param argument="--count-both-mates" type="boolean" truevalue="--count-both-mates" falsevalue="" checked="false" label="Count overlapping mates as two reads" help="Choose this if the variant caller does so, as Strelka does."/>
@@ -382,6 +367,49 @@ $alignments.count_both_mates
                 </assert_contents>
             </output>
         </test>
+        <!-- A panel beside a genome, times and sites, and segments in a VCF. -->
+        <test expect_num_outputs="3">
+            <conditional name="calls">
+                <param name="source" value="collection"/>
+                <param name="vcfs">
+                    <collection type="list">
+                        <element name="@SAMPLE_1@" value="S1.vcf" ftype="vcf"/>
+                        <element name="@SAMPLE_2@" value="S2.vcf.gz" ftype="vcf_bgzip"/>
+                    </collection>
+                </param>
+            </conditional>
+            <conditional name="copy_number">
+                <param name="source" value="collection"/>
+                <param name="files">
+                    <collection type="list">
+                        <element name="@SAMPLE_1@" value="segments.vcf.gz" ftype="vcf_bgzip"/>
+                        <element name="@SAMPLE_2@" value="segments.tsv" ftype="tabular"/>
+                    </collection>
+                </param>
+            </conditional>
+            <section name="selection">
+                <param name="assayed">
+                    <collection type="list">
+                        <element name="@SAMPLE_2@" value="panel.bed" ftype="bed"/>
+                    </collection>
+                </param>
+            </section>
+            <section name="advanced">
+                <param name="sample_table" value="samples.tsv" ftype="tabular"/>
+            </section>
+            <output name="ssm" ftype="tabular">
+                <assert_contents>
+                    <!-- Both samples have the gain, and the panel lacks the mutation. -->
+                    <has_text_matching expression="chr2:15407555:T:G\t52,0\t420,0\t.*\t3,3\t"/>
+                </assert_contents>
+            </output>
+            <output name="parameters" ftype="json">
+                <assert_contents>
+                    <has_text text="2024-06-30"/>
+                    <has_text text="liver"/>
+                </assert_contents>
+            </output>
+        </test>
         <!-- An identifier that names no sample is not passed over, among the alignments or the further calls. -->
         <test expect_failure="true" expect_exit_code="2">
             <conditional name="calls">
@@ -455,6 +483,14 @@ Segments, if they do not come straight from a copy-number caller::
 
 A caller that looks at one sample at a time says nothing about a mutation that it found only in another sample. That
 may mean absent, or just rare, and the difference shapes the tree. Give the alignments, and Orchard counts the reads.
+
+If one sample is a panel and the others are exomes, give the panel's BED file as its regions. Otherwise a mutation
+outside the panel counts as absent from that sample. For the fish plot and the seeding of metastases, give a table of
+when and where each sample was taken::
+
+    sample      time         site
+    diagnosis   2024-01-31   colon
+    relapse     2024-06-30   liver
 
 **Outputs**
 

@@ -15,24 +15,22 @@
 #from shlex import quote
 ## Outside a collection the identifier is the dataset's name, with characters such as quotes rewritten.
 #set $name = $ssm.unsanitized.name if $ssm.element_identifier == $ssm.name else $ssm.element_identifier
+## The name that Galaxy gives to an output names no patient.
+#set $name = 'patient' if $name.startswith('Orchard preprocess on ') else $name
 @LINK_RESULT@
 orchard report counts.ssm result.npz
 --patient $quote(str($patient or $name))
 #if $excluded
     --excluded '$excluded'
 #end if
-#if $genes
-    ## With a comma it is a list, and never the name of a file on the server.
-    --genes $quote(str($genes) + ',')
-#end if
-#if $gene_file
-    --genes '$gene_file'
-#end if
+@GENES@
 #if $primary_site
     --primary-site $quote(str($primary_site))
 #end if
-#if $reference
-    --reference '$reference'
+#if $genome.source == 'cached'
+    --reference '$genome.build.fields.path'
+#elif $genome.source == 'history'
+    --reference '$genome.fasta'
 #end if
 --scale $scale
 #if $figure_formats
@@ -40,27 +38,41 @@ orchard report counts.ssm result.npz
 #else
     --figure-formats none
 #end if
---num-cpu-cores "\${GALAXY_SLOTS:-1}"
+@CORES@
 #for $entry in $timeline
     --sample-order $quote(str($entry.sample_order))
 #end for
 --outdir report
+#if $wanted and 'warnings' in $wanted
+    && python3 -X utf8 '$list_warnings' > warnings.tsv
+#end if
+#if $wanted and 'archive' in $wanted
+    && cd report && tar -cf ../results.tar * && cd ..
+#end if
     ]]></command>
+    <configfiles>
+        <configfile name="list_warnings"><![CDATA[
+import json
+
+with open("report/summary.json") as summary:
+    warnings = json.load(summary)["warnings"]
+print("warning")
+for warning in warnings or ["There are none."]:
+    print(*warning.split())
+]]></configfile>
+    </configfiles>
     <inputs>
         <expand macro="ssm_input"/>
         <expand macro="result_input"/>
         <param argument="--excluded" type="data" format="tabular,tsv" optional="true" label="Excluded mutations" help="From Orchard preprocess, to be listed in the report."/>
-        <param argument="--patient" type="text" optional="true" label="Patient" help="The report's title. If it is empty, the identifier or name of the read counts is used.">
+        <param argument="--patient" type="text" optional="true" label="Patient" help="The report's title. If it is empty, the identifier of the read counts is used, or a name that you gave them.">
             <expand macro="verbatim"/>
         </param>
-        <param argument="--genes" type="text" optional="true" label="Driver genes" help="Separated by commas: TP53,KRAS. Without any, a short built-in list is used. The VCFs must have been annotated.">
-            <expand macro="verbatim"/>
-        </param>
-        <param name="gene_file" type="data" format="txt,tabular,tsv,csv" optional="true" label="A file of driver genes" help="One on each line, or a table with a column of gene symbols."/>
+        <expand macro="genes" without="a short built-in list is used"/>
         <param argument="--primary-site" type="text" optional="true" label="Primary site" help="The site that seeded the others. If it is empty: those called primary, or else the earliest.">
             <expand macro="verbatim"/>
         </param>
-        <param argument="--reference" type="data" format="fasta" optional="true" label="Reference genome" help="For the 96-class mutation spectra."/>
+        <expand macro="genome" help="Only the 96-class mutation spectra need one." label="Genome that the variants were called against"/>
         <param argument="--scale" type="select" label="The composition and fish plots show shares of">
             <option value="auto" selected="true">All cells, or the cancer cells if a purity is low</option>
             <option value="all-cells">All cells</option>
@@ -86,6 +98,8 @@ orchard report counts.ssm result.npz
             <option value="spectra">Mutation spectra, in six classes</option>
             <option value="sbs96">Mutation spectra, in SigProfiler's 96 classes</option>
             <option value="exports">Inputs for clonevol, REVOLVER, MACHINA and Metient</option>
+            <option value="warnings">The warnings of the web page</option>
+            <option value="archive">All results in one archive, for Orchard cohort</option>
             <option value="exclusions">Mutations that are in no clone, with the reasons</option>
             <option value="ancestor_support">Support for each ancestor relation</option>
             <option value="consensus">The consensus tree, as Newick</option>
@@ -117,6 +131,8 @@ orchard report counts.ssm result.npz
         <expand macro="optional_output" name="seeding" format="tabular" file="report/tables/seeding.tsv" label="seeding"/>
         <expand macro="optional_output" name="spectra" format="tabular" file="report/tables/spectra.tsv" label="spectra"/>
         <expand macro="optional_output" name="sbs96" format="tabular" file="report/tables/sbs96.tsv" label="96-class spectra"/>
+        <expand macro="optional_output" name="warnings" format="tabular" file="warnings.tsv" label="warnings"/>
+        <expand macro="optional_output" name="archive" format="tar" file="results.tar" label="all results"/>
         <collection name="exports" type="list" label="${tool.name} on ${on_string}: inputs for other programs">
             <discover_datasets pattern="(?P&lt;designation&gt;.+)\.tsv$" directory="report/exports" format="tabular"/>
             <discover_datasets pattern="(?P&lt;designation&gt;.+)\.txt$" directory="report/exports" format="txt"/>
@@ -229,6 +245,58 @@ orchard report counts.ssm result.npz
                 </assert_contents>
             </output>
         </test>
+        <test expect_num_outputs="8">
+            <param name="ssm" value="small.ssm" ftype="tabular"/>
+            <param name="result" value="small.npz" ftype="npz"/>
+            <param name="gene_file" value="genes.txt" ftype="txt"/>
+            <param name="primary_site" value="liver"/>
+            <conditional name="genome">
+                <param name="source" value="cached"/>
+                <param name="build" value="small"/>
+            </conditional>
+            <param name="scale" value="cancer-cells"/>
+            <param name="figure_formats" value_json="[]"/>
+            <param name="wanted" value="mutation_samples,seeding,spectra,sbs96,exports,warnings,archive"/>
+            <output name="mutation_samples" ftype="tabular">
+                <assert_contents>
+                    <has_n_lines n="61"/>
+                </assert_contents>
+            </output>
+            <output name="seeding" ftype="tabular">
+                <assert_contents>
+                    <has_text text="colon"/>
+                </assert_contents>
+            </output>
+            <output name="spectra" ftype="tabular">
+                <assert_contents>
+                    <has_text text="C&gt;T"/>
+                </assert_contents>
+            </output>
+            <output name="sbs96" ftype="tabular">
+                <assert_contents>
+                    <has_n_lines n="97"/>
+                </assert_contents>
+            </output>
+            <output_collection name="exports" type="list">
+                <element name="revolver" ftype="tabular">
+                    <assert_contents>
+                        <has_text text="patientID"/>
+                    </assert_contents>
+                </element>
+            </output_collection>
+            <output name="warnings" ftype="tabular">
+                <assert_contents>
+                    <has_text text='There is no copy number for "@PATIENT@ A"'/>
+                </assert_contents>
+            </output>
+            <output name="archive" ftype="tar">
+                <assert_contents>
+                    <has_archive_member path="summary.json">
+                        <has_text text="GENE9892"/>
+                    </has_archive_member>
+                </assert_contents>
+            </output>
+        </test>
     </tests>
     <help><![CDATA[
 **What it does**
@@ -245,7 +313,7 @@ network. Galaxy does this to every tool's pages unless an administrator allows t
 **Inputs**
 
 The read counts, and the clone tree that Orchard cluster made from them. A result of Orchard reconstruct or Pairtree
-works too.
+works too. For several patients, choose the archive of all results, and give the archives to Orchard cohort.
 
 **How to read it**
 

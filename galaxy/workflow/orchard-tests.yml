@@ -21,6 +21,8 @@
     Sex: female
     Patient: "P 1's $(echo run)"
     Genes: GENE9892
+    Times and sites: {class: File, path: test-data/samples.tsv, filetype: tabular}
+    Primary site: liver
   outputs:
     Read counts:
       asserts:
@@ -36,6 +38,9 @@
       asserts:
         - {that: has_text, text: "\tday 0 $(echo run)\t"}
         - {that: has_text, text: "\t0.6\tgiven"}
+    Seeding:
+      asserts:
+        - {that: has_text, text: colon}
     Fit:
       asserts:
         - {that: has_text, text: excess_bits}
@@ -50,6 +55,31 @@
         tree:
           asserts:
             - {that: has_image_width, min: 200}
+- doc: A patient without a name, of which one sample is a panel.
+  job:
+    VCFs:
+      class: Collection
+      collection_type: list
+      elements:
+        - {class: File, identifier: genome, path: test-data/S1.vcf, filetype: vcf}
+        - {class: File, identifier: panel, path: test-data/S2.vcf.gz, filetype: vcf_bgzip}
+    Sequenced regions:
+      class: Collection
+      collection_type: list
+      elements:
+        - {class: File, identifier: panel, path: test-data/panel.bed, filetype: bed}
+    Gene file: {class: File, path: test-data/genes.txt, filetype: txt}
+  outputs:
+    Read counts:
+      asserts:
+        - {that: has_text_matching, expression: 'chr2:15407555:T:G\t52,0\t420,0\t'}
+    Summary:
+      asserts:
+        - {that: has_json_property_with_text, property: patient, text: patient}
+        - {that: has_json_property_with_value, property: genes, value: '["GENE9892"]'}
+    Web page:
+      asserts:
+        - {that: not_has_text, text: Orchard preprocess on}
 - doc: VCFs alone, of two patients in a nested list.
   job:
     VCFs:

@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from pathlib import Path
+from uuid import UUID
 
 import pytest
 
@@ -11,6 +12,7 @@ from orchard.cluster import GROUP_ABOVE
 from orchard.model.version import VERSION
 from orchard.preprocess.outputs import SUFFIXES
 from orchard.report import REPORT_FILES
+from orchard.report.render import COHORT_FILES
 from orchard_tools.cli import MISUSE
 from tests.wrappers.command_line import WRAPPED, command
 from tests.wrappers.galaxy_tools import GALAXY, Field, command_template, form, tool
@@ -22,7 +24,8 @@ WITHOUT_OWN_FIELD = {
     "reconstruct": {"--num-cpu-cores"},
     "cluster": {"--num-cpu-cores", "--out-params", "--out-sizes", "--out-assignments"},
     "evaluate": set(),
-    "report": {"--outdir", "--figure-formats", "--num-cpu-cores"},
+    "report": {"--outdir", "--figure-formats", "--reference", "--num-cpu-cores"},
+    "cohort": {"--outdir"},
 }
 FIELD_TYPES = {
     bool: {"boolean"},
@@ -33,6 +36,7 @@ FIELD_TYPES = {
 }
 AS_IN_RUN = {"--group-above": GROUP_ABOVE}  # where the workflow follows `orchard run`, and not the single step
 UNBOUNDED = 10**9  # a form states no limit that lies beyond this
+IN_WORKFLOW = [name for name in WRAPPED if name != "cohort"]  # the workflow is one patient's
 
 each_tool = pytest.mark.parametrize("name", WRAPPED)
 
@@ -141,16 +145,51 @@ def test_report_collects_all_that_is_written():
     written, found = {f"report/{file}" for file in REPORT_FILES}, collected_files("report")
     for rule in tool("report").iter("discover_datasets"):
         found |= {file for file in written if re.fullmatch(f"{rule.get('directory')}/{rule.get('pattern')}", file)}
-    assert found == written
+    assert found == {*written, "results.tar", "warnings.tsv"}
+
+
+def test_cohort_collects_all_that_is_written():
+    assert collected_files("cohort") == {*(f"results/{file}" for file in COHORT_FILES), "pages.tar"}
+
+
+def test_cohort_unpacks_all_that_it_needs(orchard, tmp_path):
+    needed = re.search(r"for name in (.*?); do", tool("cohort").findtext("command"), re.DOTALL)[1].split()
+    data = GALAXY / "tools/test-data"
+    whole, part = tmp_path / "whole/p", tmp_path / "part/p"
+    orchard("report", data / "counts.ssm", data / "clones.npz", "--figure-formats", "none", "--outdir", whole)
+    for name in needed:
+        (part / name).parent.mkdir(parents=True, exist_ok=True)
+        (part / name).write_bytes((whole / name).read_bytes())
+    for folder in (whole, part):
+        assert orchard("cohort", folder, "--outdir", folder.parent).status == 0
+    for name in COHORT_FILES:
+        assert (part.parent / name).read_text() == (whole.parent / name).read_text()
+
+
+def test_the_workflows_uuids_are_distinct_and_of_version_4(workflow):
+    """The server imports any other, but then cannot show the run form."""
+    steps = workflow["steps"].values()
+    parts = [workflow, *steps, *(output for step in steps for output in step["workflow_outputs"])]
+    assert {UUID(part["uuid"]).version for part in parts} == {4}
+    assert len({part["uuid"] for part in parts}) == len(parts)
+
+
+def test_the_workflows_report_names_its_own_outputs_and_figures(workflow):
+    steps, report = workflow["steps"].values(), workflow["report"]["markdown"]
+    outputs = {output["label"] for step in steps for output in step["workflow_outputs"]}
+    assert {"Warnings", "Tree figure", "Clones"} <= set(re.findall(r'output="(.*?)"', report)) <= outputs
+    taken = [json.loads(step["tool_state"]) for step in steps if step["tool_id"] == "__EXTRACT_DATASET__"]
+    assert {f"figures/{state['which']['identifier']}.png" for state in taken} < set(REPORT_FILES)
 
 
 def test_the_workflow_has_the_programs_version(workflow):
     steps = {step["tool_id"]: step["tool_version"] for step in workflow["steps"].values() if step["type"] == "tool"}
-    assert steps == {tool(name).get("id"): tool(name).get("version") for name in WRAPPED}
+    del steps["__EXTRACT_DATASET__"]
+    assert steps == {tool(name).get("id"): tool(name).get("version") for name in IN_WORKFLOW}
     assert workflow["release"] == VERSION
 
 
-@each_tool
+@pytest.mark.parametrize("name", IN_WORKFLOW)
 def test_the_workflow_keeps_the_defaults(name, workflow):
     """A workflow stores every value, so it would keep an old default for ever."""
     (step,) = (step for step in workflow["steps"].values() if step["tool_id"] == f"orchard_{name}")
