@@ -24,6 +24,7 @@ $force_monoprimary
 --out-assignments assignments.tsv
 --out-sizes sizes.tsv
 --out-params clones.json
+--out-ssm fitted.ssm
     ]]></command>
     <inputs>
         <expand macro="ssm_input"/>
@@ -55,6 +56,7 @@ $force_monoprimary
             <option value="assignments" selected="true">Each mutation's clone</option>
             <option value="sizes">The score of each number of clones</option>
             <option value="clone_parameters">The clones as sample parameters, for Orchard reconstruct or Pairtree</option>
+            <option value="fitted_counts">The read counts, corrected for the copy number of each clone</option>
         </param>
     </inputs>
     <outputs>
@@ -62,6 +64,7 @@ $force_monoprimary
         <expand macro="optional_output" name="assignments" format="tabular" file="assignments.tsv" label="assignments"/>
         <expand macro="optional_output" name="sizes" format="tabular" file="sizes.tsv" label="numbers of clones"/>
         <expand macro="optional_output" name="clone_parameters" format="json" file="clones.json" label="clones as sample parameters"/>
+        <expand macro="optional_output" name="fitted_counts" format="tabular" file="fitted.ssm" label="corrected read counts"/>
     </outputs>
     <tests>
         <test expect_num_outputs="2">
@@ -80,7 +83,7 @@ $force_monoprimary
                 </assert_contents>
             </output>
         </test>
-        <test expect_num_outputs="3">
+        <test expect_num_outputs="4">
             <param name="ssm" value="counts.ssm" ftype="tabular"/>
             <param name="parameters" value="params.json" ftype="json"/>
             <param name="trees" value="trees.npz" ftype="npz"/>
@@ -93,7 +96,7 @@ $force_monoprimary
             <param name="replicates" value="0"/>
             <param name="force_monoprimary" value="true"/>
             <param name="seed" value="5"/>
-            <param name="wanted" value="sizes,clone_parameters"/>
+            <param name="wanted" value="sizes,clone_parameters,fitted_counts"/>
             <output name="clones" ftype="npz">
                 <assert_contents>
                     <has_archive_member path="provenance.json">
@@ -107,6 +110,11 @@ $force_monoprimary
             <output name="sizes" ftype="tabular">
                 <assert_contents>
                     <has_line_matching expression="(?i:4\t\S+\tbic\t1)"/>
+                </assert_contents>
+            </output>
+            <output name="fitted_counts" ftype="tabular">
+                <assert_contents>
+                    <has_text text="chr2:15407555:T:G&#009;52,4&#009;420,390"/>
                 </assert_contents>
             </output>
             <output name="clone_parameters" ftype="json">
@@ -137,6 +145,8 @@ The read counts and sample parameters of Orchard preprocess, and the trees that 
 - **Numbers of clones**: the score of each number that was tried. Lower is better. If several score about the same, the
   number is uncertain.
 - **Clones as sample parameters**: to search again over the clones, with Orchard reconstruct or Pairtree.
+- **Corrected read counts**: the same counts, with the share of variant reads to expect (omega) that the clones imply.
+  Give them to Orchard reconstruct for a tree of single mutations.
 
 **Limits**
 

@@ -189,7 +189,7 @@ $alignments.count_both_mates
                 <param name="table" type="data" format="@CALLER_FORMATS@" label="Segments" help="With a 'sample' column, each sample takes its own rows."/>
             </when>
         </conditional>
-        <param argument="--sex" type="select" optional="true" label="Sex of the patient" help="If it is unknown, mutations on X and Y are left out.">
+        <param argument="--sex" type="select" optional="true" label="Sex of the patient" help="If it is unknown, the depth on X decides, or mutations on X and Y are left out.">
             <option value="female">Female</option>
             <option value="male">Male</option>
         </param>

@@ -17,12 +17,12 @@ from orchard_tools.cli import MISUSE
 from tests.wrappers.command_line import WRAPPED, command
 from tests.wrappers.galaxy_tools import GALAXY, Field, command_template, form, tool
 
-NOT_OFFERED = {"--debug", "--out-ssm"}
+NOT_OFFERED = {"--debug"}
 # The command sets these itself, or builds them from several fields.
 WITHOUT_OWN_FIELD = {
     "preprocess": {"--samplesheet", "--purity", "--segments", "--reference", "--num-cpu-cores", "--out-prefix"},
     "reconstruct": {"--num-cpu-cores"},
-    "cluster": {"--num-cpu-cores", "--out-params", "--out-sizes", "--out-assignments"},
+    "cluster": {"--num-cpu-cores", "--out-params", "--out-sizes", "--out-assignments", "--out-ssm"},
     "evaluate": set(),
     "report": {"--outdir", "--figure-formats", "--reference", "--num-cpu-cores"},
     "cohort": {"--outdir"},

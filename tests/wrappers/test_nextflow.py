@@ -31,7 +31,7 @@ NOT_OFFERED = {
         *("--tumour-column", "--normal-column", "--sample-table"),
     },
     "reconstruct": {"--debug"},
-    "cluster": {"--out-ssm", "--out-params", "--out-sizes", "--out-assignments"},
+    "cluster": {"--out-params", "--out-sizes", "--out-assignments"},
     "evaluate": {"--all-true-trees", "--max-true-trees"},
     "report": set(),
     "cohort": {"--genes"},  # it takes those of the reports
@@ -128,7 +128,7 @@ def test_the_configuration_has_the_defaults_of_the_schema():
 
 def test_modules_collect_every_file_that_the_commands_write():
     assert output_patterns("preprocess") == list(SUFFIXES)
-    assert output_patterns("cluster") == [f".clones.{suffix}" for suffix in ("npz", *COMPANIONS)]
+    assert output_patterns("cluster") == [f".clones.{suffix}" for suffix in ("npz", *COMPANIONS, "ssm")]
     assert {pattern.lstrip("/") for pattern in output_patterns("run")} < set(RUN_FILES)
     for module_name, names in (("report", REPORT_FILES), ("cohort", COHORT_FILES)):
         patterns = output_patterns(module_name)

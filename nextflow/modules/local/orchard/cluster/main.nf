@@ -13,6 +13,7 @@ process ORCHARD_CLUSTER {
     tuple val(meta), path("${prefix}.clones.params.json"), emit: params_json
     tuple val(meta), path("${prefix}.clones.sizes.tsv"), emit: sizes
     tuple val(meta), path("${prefix}.clones.assignments.tsv"), emit: assignments
+    tuple val(meta), path("${prefix}.clones.ssm"), emit: ssm
     tuple val("${task.process}"), val('orchard'), eval('orchard --version'), topic: versions, emit: versions_orchard
 
     when:
@@ -27,6 +28,7 @@ process ORCHARD_CLUSTER {
         ${params_json} \\
         ${trees} \\
         '${prefix}.clones.npz' \\
+        --out-ssm '${prefix}.clones.ssm' \\
         --num-cpu-cores ${task.cpus} \\
         ${args}
     """
@@ -38,5 +40,6 @@ process ORCHARD_CLUSTER {
     touch '${prefix}.clones.params.json'
     touch '${prefix}.clones.sizes.tsv'
     touch '${prefix}.clones.assignments.tsv'
+    touch '${prefix}.clones.ssm'
     """
 }

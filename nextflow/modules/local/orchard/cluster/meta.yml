@@ -76,6 +76,16 @@ output:
           pattern: '*.clones.assignments.tsv'
           ontologies:
             - edam: http://edamontology.org/format_3475
+  ssm:
+    - - meta:
+          type: map
+          description: The patient, as in `[ id:'patient1' ]`
+      - ${prefix}.clones.ssm:
+          type: file
+          description: The read counts with the variant read probabilities that the clones imply, for another search
+          pattern: '*.clones.ssm'
+          ontologies:
+            - edam: http://edamontology.org/format_3475
   versions_orchard:
     - - ${task.process}:
           type: string
