@@ -26,13 +26,16 @@ cdef struct Locus:
     Octet relative_variance  # of the VAF, through the total copy number
 
 
-cdef struct Expectation:
-    Octet vaf, variance
-
-
 cdef struct Envelope:
     # Over all of a clone's pairs.
     Octet lowest, highest, variance
+
+
+cdef struct Reach:
+    # Over all of a segment's histories. They give a clone an envelope before its pairs are listed.
+    Octet least_per_copy, least_shift
+    Octet most_per_fraction, most_shift  # in VAF
+    Octet most_relative_variance
 
 
 cdef struct Slope:
@@ -51,53 +54,82 @@ cdef class SegmentPairs:
     cdef int n_clones, n_blocks, n_trunks
 
     cdef int n_pairs
-    cdef vector[int] first_pair  # by clone, and one more
+    cdef int first_history, n_histories
+    cdef vector[int] first_pair, end_pair  # by clone; both 0 until the clone is opened
     cdef vector[int] history  # by pair, as are the priors
     cdef vector[float] priors, log_priors
     cdef vector[Locus] loci  # the segment's histories x blocks
     cdef vector[Expectation] expectations  # pairs x blocks, as are `slopes`
     cdef vector[Slope] slopes
     cdef vector[Envelope] envelopes  # clones x blocks
+    cdef vector[Reach] reaches  # by block
 
     cdef int enter(self, int segment) except -1 nogil:
-        cdef int first = self.starts[segment], n_histories = self.starts[segment + 1] - first
-        cdef size_t most = self.n_clones * n_histories
+        """Most clones fit none of a segment's mutations, so only the trunk's pairs are listed at once."""
+        self.first_history, self.n_histories = self.starts[segment], self.starts[segment + 1] - self.starts[segment]
+        cdef size_t most = self.n_clones * self.n_histories
         if self.history.size() < most:
-            self.first_pair.resize(self.n_clones + 1)
             self.history.resize(most)
             self.priors.resize(most + OCTET)
             self.log_priors.resize(most + OCTET)
-            self.loci.resize(n_histories * self.n_blocks)
+            self.loci.resize(self.n_histories * self.n_blocks)
             self.expectations.resize(most * self.n_blocks)
             self.slopes.resize(most * self.n_blocks)
             self.envelopes.resize(self.n_clones * self.n_blocks)
-        cdef int clone, index, pair, block
-        cdef float total, prior
-        for index in range(n_histories):
-            self.describe_locus(first + index, self.normal[segment], &self.loci[index * self.n_blocks])
+        self.first_pair.assign(self.n_clones, 0)
+        self.end_pair.assign(self.n_clones, 0)
+        self.reaches.assign(self.n_blocks, Reach(fill(1e9), fill(0), fill(0), fill(0), fill(0)))
         self.n_pairs = 0
+        cdef int clone, index
+        for index in range(self.n_histories):
+            self.describe_locus(self.first_history + index, self.normal[segment], &self.loci[index * self.n_blocks])
         for clone in range(self.n_clones):
-            total = 0
-            for block in range(self.n_blocks):
-                self.envelopes[clone * self.n_blocks + block] = Envelope(fill(1), fill(0), fill(0))
-            for index in range(n_histories):
-                prior = self.prior_of(clone, first + index, &self.loci[index * self.n_blocks])
-                if prior > 0 or (total == 0 and index == n_histories - 1):
-                    prior = max(prior, <float>1e-20)
-                    self.expect(clone, first + index, &self.loci[index * self.n_blocks])
-                    self.history[self.n_pairs], self.priors[self.n_pairs] = first + index, prior
-                    self.n_pairs += 1
-                    total += prior
-            self.first_pair[clone + 1] = self.n_pairs
-            for pair in range(self.first_pair[clone], self.n_pairs):
-                self.priors[pair] /= total
-        for block in range((self.n_pairs + OCTET - 1) // OCTET):
-            pair = block * OCTET
-            store_octet(&self.log_priors[pair], octet_log(at_least(load_octet(&self.priors[pair]), fill(1e-30))))
+            if clone < self.n_trunks or self.n_histories == 1:
+                self.open(clone)
+            else:
+                self.outline(clone)
         return 0
+
+    cdef inline void outline(self, int clone) noexcept nogil:
+        """Set an envelope that holds all of a subclone's pairs."""
+        cdef Octet fraction, error, start, lowest, highest
+        cdef Reach* reach
+        cdef int block
+        for block in range(self.n_blocks):
+            reach, fraction = &self.reaches[block], load_octet(&self.fractions[clone, block * OCTET])
+            error, start = load_octet(&self.error_rate[block * OCTET]), fraction * reach.most_per_fraction
+            lowest = at_least(fraction + reach.least_shift, fill(0)) * reach.least_per_copy
+            highest = at_most(start + at_most(reach.most_shift, fill(2) * start), fill(1))
+            self.envelopes[clone * self.n_blocks + block] = Envelope(
+                at_most(lowest + error, fill(0.9)),
+                at_most(highest + error, fill(0.998)),
+                fill(0.36) * start * start + highest * highest * reach.most_relative_variance,
+            )
+
+    cdef void open(self, int clone) noexcept nogil:
+        """List the clone's pairs, and narrow its envelope to them."""
+        cdef int index, pair, block, first = self.n_pairs
+        cdef float total = 0, prior
+        for block in range(self.n_blocks):
+            self.envelopes[clone * self.n_blocks + block] = Envelope(fill(1), fill(0), fill(0))
+        for index in range(self.n_histories):
+            prior = self.prior_of(clone, self.first_history + index, &self.loci[index * self.n_blocks])
+            if prior > 0 or (total == 0 and index == self.n_histories - 1):
+                prior = max(prior, <float>1e-20)
+                self.expect(clone, self.first_history + index, &self.loci[index * self.n_blocks])
+                self.history[self.n_pairs], self.priors[self.n_pairs] = self.first_history + index, prior
+                self.n_pairs += 1
+                total += prior
+        self.first_pair[clone], self.end_pair[clone] = first, self.n_pairs
+        for block in range((self.n_pairs - first + OCTET - 1) // OCTET):
+            pair = first + block * OCTET
+            store_octet(&self.priors[pair], load_octet(&self.priors[pair]) / fill(total))
+            store_octet(&self.log_priors[pair], octet_log(at_least(load_octet(&self.priors[pair]), fill(1e-30))))
+        store_octet(&self.priors[self.n_pairs], fill(0))
 
     cdef inline void describe_locus(self, int history, float normal, Locus* locus) noexcept nogil:
         cdef Octet purity, variance, per_cell
+        cdef Reach reach
         cdef int block, at
         for block in range(self.n_blocks):
             at = block * OCTET
@@ -111,6 +143,15 @@ cdef class SegmentPairs:
             locus[block].relative_variance = (
                 locus[block].per_copy * locus[block].per_copy * load_octet(&self.courses[history, 3, at])
             )
+            if self.base_priors[history, 1] > 0:
+                reach = self.reaches[block]
+                self.reaches[block] = Reach(
+                    at_most(reach.least_per_copy, locus[block].per_copy),
+                    at_most(reach.least_shift, locus[block].shift),
+                    at_least(reach.most_per_fraction, fill(self.multiplicity[history]) * locus[block].per_copy),
+                    at_least(reach.most_shift, locus[block].shift * locus[block].per_copy),
+                    at_least(reach.most_relative_variance, locus[block].relative_variance),
+                )
 
     cdef inline float prior_of(self, int clone, int history, const Locus* locus) noexcept nogil:
         """Not yet scaled; 0 leaves the pair out."""

@@ -8,6 +8,7 @@
 # it to the first history. The mutations of one segment should be adjacent.
 
 cdef float KEPT_MARGIN = 6  # in log likelihood, below the best pair
+cdef float NEAR_MARGIN = 8, RUNNER_UP_MARGIN = 4
 cdef double LEAST_SHARE = 1e-4  # of a mutation, for a pair to count towards the M step
 
 
@@ -42,6 +43,7 @@ cdef class MixtureSums:
     cdef bint has_gaps
     cdef float shared_cost  # under every pair
     cdef double outlier_share
+    cdef double best, runner_up  # the top pair so far of the mixture's two best clones
     cdef vector[float] clone_bounds, bounds
     cdef vector[Scored] scored
     cdef vector[CellFit] fits  # `scored` x blocks
@@ -90,13 +92,16 @@ cdef class MixtureSums:
         cdef const Expectation* expected = self.segment.expectations.data()
         cdef const float* log_priors = self.segment.log_priors.data()
         cdef float* bounds = self.bounds.data()
-        cdef float shared_cost = self.shared_cost
+        cdef float least, shared_cost = self.shared_cost
         for pair in range(first, end):
             cost = fill(0)
             for block in range(n_blocks):
                 vaf, variance = expected[pair * n_blocks + block].vaf, expected[pair * n_blocks + block].variance
                 cost += least_cost(&cells[block], vaf, variance + shared * vaf * vaf, variance)
-            bounds[pair] = log_priors[pair] - shared_cost - octet_sum(cost)
+            least = octet_sum(cost)
+            if self.bias > 0 and least < self.clone_margin + n_blocks * OCTET:
+                least = max(least, least_biased_cost(cells, &expected[pair * n_blocks], n_blocks, self.bias))
+            bounds[pair] = log_priors[pair] - shared_cost - least
         for pair in range(first + 1, end):
             best = pair if bounds[pair] > bounds[best] else best
         return best
@@ -129,18 +134,28 @@ cdef class MixtureSums:
         self.scored.push_back(Scored(clone, pair, value))
         return value
 
-    cdef inline double add_clone(self, int mutation, int clone, double best) except? -1 nogil:
-        """List those of the clone's pairs that come near the mixture's best so far, and return the new best."""
+    cdef inline double cutoff(self) noexcept nogil:
+        """Beyond `NEAR_MARGIN` a clone matters only as the one that would take the mutation in if its own went."""
+        return max(self.best - self.clone_margin, min(self.best - NEAR_MARGIN, self.runner_up - RUNNER_UP_MARGIN))
+
+    cdef inline int add_clone(self, int mutation, int clone) except -1 nogil:
+        """List those of the clone's pairs that come near the mixture's best so far."""
         cdef double log_weight = self.log_weights[clone], offset = self.constants[mutation] + log_weight
-        cdef int pair, first = self.segment.first_pair[clone], end = self.segment.first_pair[clone + 1]
+        if not self.segment.end_pair[clone]:
+            self.segment.open(clone)
+            if log_weight + self.bound_clone(clone) < self.cutoff():
+                return 0
+        cdef int pair, first = self.segment.first_pair[clone], end = self.segment.end_pair[clone]
         cdef int leader = self.bound_pairs(first, end)
-        if log_weight + self.bounds[leader] < best - self.clone_margin:
-            return best
-        cdef double highest = max(best, self.add_pair(clone, leader, offset))
+        if log_weight + self.bounds[leader] < self.cutoff():
+            return 0
+        cdef double highest = self.add_pair(clone, leader, offset)
         for pair in range(first, end):
-            if log_weight + self.bounds[pair] > highest - KEPT_MARGIN and pair != leader:
+            if log_weight + self.bounds[pair] > max(highest, self.best) - KEPT_MARGIN and pair != leader:
                 highest = max(highest, self.add_pair(clone, pair, offset))
-        return highest if clone < self.n_mixed else best
+        if clone < self.n_mixed:
+            self.best, self.runner_up = max(self.best, highest), max(self.runner_up, min(self.best, highest))
+        return 0
 
     cdef double score_pairs(self, int mutation) except? -1 nogil:
         """List the mutation's pairs with their posteriors, set its `outlier_share`, and return its log likelihood."""
@@ -154,12 +169,13 @@ cdef class MixtureSums:
             clone_bounds[clone] = self.log_weights[clone] + self.bound_clone(clone)
             if clone < self.n_mixed and clone_bounds[clone] > clone_bounds[leader]:
                 leader = clone
-        cdef double best = self.add_clone(mutation, leader, -INFINITY)
+        self.best = self.runner_up = -INFINITY
+        self.add_clone(mutation, leader)
         for clone in range(low, high):
-            if clone != leader and clone_bounds[clone] > best - self.clone_margin:
-                best = self.add_clone(mutation, clone, best)
+            if clone != leader and clone_bounds[clone] > self.cutoff():
+                self.add_clone(mutation, clone)
 
-        best = max(best, self.as_outlier[mutation])
+        cdef double best = max(self.best, self.as_outlier[mutation])
         cdef double total = exp(max(self.as_outlier[mutation] - best, -100.0))
         cdef size_t index
         self.outlier_share = total
@@ -233,10 +249,9 @@ cdef class MixtureSums:
     cdef int enter_segment(self, int segment) except -1 nogil:
         cdef int pair
         self.segment.enter(segment)
-        if <int>self.bounds.size() < self.segment.n_pairs:
-            self.bounds.resize(self.segment.n_pairs)
-            self.fits.resize(self.segment.n_pairs * self.n_blocks)
-        self.n_trunk_pairs = self.segment.first_pair[self.segment.n_trunks]
+        self.bounds.resize(self.segment.history.size())
+        self.fits.resize(self.segment.history.size() * self.n_blocks)
+        self.n_trunk_pairs = self.segment.end_pair[0] if self.segment.n_trunks else 0
         self.seen.assign(self.n_trunk_pairs + OCTET, 0)
         for pair in range(self.n_trunk_pairs):
             self.seen[pair] = self.concentration * self.segment.priors[pair]
@@ -268,7 +283,7 @@ cdef class MixtureSums:
             if details:
                 self.add_details(mutation)
         for clone in range(self.n_mixed):
-            for pair in range(self.segment.first_pair[clone], self.segment.first_pair[clone + 1]):
+            for pair in range(self.segment.first_pair[clone], self.segment.end_pair[clone]):
                 self.kind_counts[1, clone, self.segment.kinds[self.segment.history[pair]]] += (
                     self.sizes[clone] * self.segment.priors[pair]
                 )

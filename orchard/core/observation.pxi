@@ -25,6 +25,13 @@ cdef extern from "octets.h" nogil:
     Octet octet_decay(Octet x)
 
 
+cdef float BIASED_SAFETY = 0.8  # the parabola in `least_biased_cost` can overstate a cost
+
+
+cdef struct Expectation:
+    Octet vaf, variance
+
+
 cdef struct CellReads:
     Octet variant
     Octet depth  # 0 where nothing is known, as in the lanes beyond the last sample
@@ -60,6 +67,26 @@ cdef inline Octet least_cost(const CellReads* cell, Octet vaf, Octet vaf_varianc
     cdef Octet inward = fill(0.33) * gap
     cdef Octet spread = (at_least(vaf, cell.lowest) - inward) * (fill(1) - at_most(vaf, cell.lowest) - inward)
     return at_most((gap * gap + charged * cell.called) / (spread * cell.noise + fill(2) * vaf_variance), cell.worst)
+
+
+cdef inline float least_biased_cost(
+    const CellReads* cells, const Expectation* expected, int n_blocks, float bias
+) noexcept nogil:
+    """As `least_cost`, summed over the counted cells, less what one shift in log odds could gain for them all."""
+    cdef Octet zero = fill(0), cost = fill(0), slope = fill(0), curvature = fill(0), vaf, gap, between, spread, weight
+    cdef int block
+    for block in range(n_blocks):
+        vaf = expected[block].vaf
+        gap = cells[block].lowest - vaf
+        between = vaf + fill(0.33) * gap
+        spread = between * (fill(1) - between)
+        weight = fill(1) / (spread * cells[block].noise + fill(2) * expected[block].variance)
+        weight = if_above(cells[block].threshold, zero, zero, weight)
+        cost += weight * gap * gap
+        slope += weight * gap * spread
+        curvature += weight * spread * spread
+    cdef float pull = octet_sum(slope)
+    return BIASED_SAFETY * (octet_sum(cost) - 2 * bias * pull * pull / (1 + 2 * bias * octet_sum(curvature)))
 
 
 cdef inline Octet dispersion_cost(const CellReads* cell, float overdispersion) noexcept nogil:
