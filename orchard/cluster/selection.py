@@ -29,7 +29,7 @@ PATIENCE = 1  # steps without a better score
 NOISE_MARGIN = 15.0  # a mixture that scores this much worse than the best is not worth fitting the noise to
 HOPELESS = 10.0  # a score this much worse than the best
 # Where mutations have biases, their reads depart from the model in other ways too, so a clone must earn more.
-CAUTION_WITH_BIAS = 1.5
+CAUTION_WITH_BIAS = 2.0
 
 
 def score(posterior: Posterior) -> float:

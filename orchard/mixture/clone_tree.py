@@ -14,7 +14,7 @@ from orchard.model.arrays import Floats, Ints
 
 SECOND_FOUNDER_COST = 10.0  # in log likelihood
 FORBIDDEN = 1e6
-SLAB_DISCOUNT = 1.0  # on the learned odds that a clone has cells of its own in a sample
+SLAB_DISCOUNT = 0.5  # on the learned odds that a clone has cells of its own in a sample
 PLACEMENTS = 16  # drawn among for each clone; where more fit equally well, the core picks these at random
 ENUMERATED_CHILDREN = 4
 MOVES_PER_CLONE = 30

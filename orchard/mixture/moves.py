@@ -13,7 +13,7 @@ from orchard.mixture.start import with_groups
 from orchard.model.arrays import Bools, Floats, Ints
 
 FORCED = 1e9  # added to the gain of a move that must be made
-FAR_MARGIN = 22.0
+FAR_MARGIN = 45.0  # in log likelihood, within which the next best clone of each mutation is looked for
 POWER_ROUNDS = 6
 SPLIT_ROUNDS = 5
 LOOK_ALIKE_ERROR = 0.015  # relative, in a CCF: what other priors on histories alone can move it by

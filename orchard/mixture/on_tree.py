@@ -14,7 +14,7 @@ ALTERNATIONS = 2
 ROUNDS = 2  # of expectation maximisation, for each tree
 MOST_BENDING = 2.5  # standard deviations. Where the tree cannot fit, mutations must not flee the clones that it bends
 PRIOR_MEAN, PRIOR_VARIANCE = 0.4, 0.15
-DEPTH_COST = 0.75  # with a trunk: among trees that fit alike, it prefers branches to chains
+DEPTH_COST = 1.0  # with a trunk, each clone picks its parent at random: of trees that fit alike, branches beat chains
 
 
 @dataclass(frozen=True, eq=False)
