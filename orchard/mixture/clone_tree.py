@@ -11,15 +11,17 @@ from orchard.core.history_types import Singles
 from orchard.core.rules import Rules
 from orchard.mixture.cells import padded
 from orchard.model.arrays import Floats, Ints
+from orchard.model.topology import ancestry
 
 SECOND_FOUNDER_COST = 10.0  # in log likelihood
 FORBIDDEN = 1e6
-SLAB_DISCOUNT = 0.5  # on the learned odds that a clone has cells of its own in a sample
 PLACEMENTS = 16  # drawn among for each clone; where more fit equally well, the core picks these at random
 ENUMERATED_CHILDREN = 4
 MOVES_PER_CLONE = 30
 MOST_MOVES = 3000
 STARTS = 4
+DRAWN_TREES = 60
+MOST_TYPICAL_CLONES = 50  # with more, so few draws share too little
 COOLING = np.array([8.0, 4, 2, 1, 0.5, 0.1])
 
 
@@ -96,6 +98,22 @@ class TreePosterior:
         best = log_likelihoods.argmax()
         return trees[best], float(log_likelihoods[best]), float(present[best])
 
+    def most_typical(self, likeliest: Ints, rng: np.random.Generator) -> Ints:
+        """Of this tree and some drawn from the posterior, the one that expects the fewest wrong pairs of clones.
+
+        Where many trees fit alike, the likeliest is an accident of the noise. Ties go to it all the same.
+        """
+        if not 1 < len(self) <= MOST_TYPICAL_CLONES:
+            return likeliest
+        drawn = self.walk(likeliest, np.ones(DRAWN_TREES), rng, engine.Control())[0]
+        trees, counts = np.unique(drawn, axis=0, return_counts=True)
+        trees, shares = np.vstack([likeliest, trees]), np.r_[0, counts] / DRAWN_TREES
+        above = np.array([ancestry(parents) for parents in trees])
+        apart = ~(above | above.transpose(0, 2, 1))
+        relations = np.stack([above, above, apart], axis=1).reshape(len(trees), -1)  # `apart` holds each pair twice
+        best: Ints = trees[(relations @ (shares @ relations)).argmax()]
+        return best
+
     def with_learned_sparsity(self, rng: np.random.Generator) -> tuple["TreePosterior", Ints]:
         """With the slab's odds that the best tree bears out; and that tree."""
         learned, parents = self, None
@@ -103,7 +121,7 @@ class TreePosterior:
             parents, _, present = learned.likeliest(rng, parents)
             # With k of K clones in a sample the odds of presence are k / (K - k), and the shares' density about k.
             k = present / self.fractions.shape[1]
-            odds = SLAB_DISCOUNT * k * (k + 0.5) / (len(self) + 1.5 - k)
+            odds = k * (k + 0.5) / (len(self) + 1.5 - k)
             learned = replace(learned, slab_odds=min(max(odds, 0.1), 1e4))
         assert parents is not None
         return learned, parents

@@ -63,6 +63,7 @@ def fit_on_tree(
             problem = TreeProblem.of_mixture(fitted, given, founder_cost)
         trees = replace(problem.posterior, slab_odds=learned.slab_odds, depth_cost=DEPTH_COST * trunks)
         parents = trees.likeliest(rng, parents)[0]
+    parents = trees.most_typical(parents, rng)
     whole_tree = np.r_[0, parents + 1] if trunks else parents
     return (
         fitted.under(problem.held(fitted.mixture, parents)),

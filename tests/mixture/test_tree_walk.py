@@ -7,6 +7,7 @@ import pytest
 from scipy.special import softmax
 
 from orchard.mixture.cells import padded
+from orchard.mixture.clone_tree import TreePosterior
 from orchard.model.topology import ancestry
 from tests.mixture import twins
 
@@ -67,3 +68,8 @@ def test_the_kernel_refuses_what_it_could_not_safely_read(engine):
     ):
         with pytest.raises(ValueError, match="the core needs"):
             walk(engine, *arguments)
+
+
+def test_the_typical_tree_replaces_one_that_the_posterior_rules_out():
+    trees = TreePosterior(np.array([[0.9, 0.9], [0.7, 0.15], [0.15, 0.7]]), np.full((3, 2), 1e-4))
+    assert trees.most_typical(np.array([0, 1, 2]), np.random.default_rng(0)).tolist() == [0, 1, 1]
