@@ -1,4 +1,4 @@
-"""How often the report's answers are right on simulated solid tumours: own CCFs, clonality and seeding."""
+"""How often the report's answers are right on simulated solid tumours: CCF intervals, clonality and seeding."""
 
 import logging
 from dataclasses import replace
@@ -43,8 +43,21 @@ def true_seeds(parents: Ints, ccf: Floats, column: int) -> set[int]:
     return set(np.flatnonzero(shares > LEAST_CCF).tolist())
 
 
-def score(seed: int) -> list[tuple[str, int, int]]:
-    """Each kind of answer, how many were right, and how many were given."""
+def score_clones(cells: pd.DataFrame, true_ccf: Floats) -> tuple[list[tuple[str, int, int]], list[float]]:
+    """For rows of clone_samples.tsv. An interval that reaches 0 or 1 covers those easily, so the rest count apart too."""
+    low, high = cells["ccf_low"].to_numpy(), cells["ccf_high"].to_numpy()
+    covered, between = (low - 1e-4 <= true_ccf) & (true_ccf <= high + 1e-4), (true_ccf > 1e-6) & (true_ccf < 0.999)
+    true_class = np.where(between, "subclonal", np.where(true_ccf > 0.5, "clonal", "absent"))
+    results = [
+        ("clone's CCF within its interval", covered.sum(), len(cells)),
+        ("the same, where subclonal", covered[between].sum(), between.sum()),
+        ("clone clonal, subclonal or absent in a sample", (cells["clonality"] == true_class).sum(), len(cells)),
+    ]
+    return results, (high - low)[between].tolist()
+
+
+def score(seed: int) -> tuple[list[tuple[str, int, int]], list[float]]:
+    """Each kind of answer, how many were right and how many were given; and the widths of subclonal intervals."""
     patient = orchard.simulate_patient(replace(TUMOUR, clones_per_sample=1 + seed % 3, seed=seed))
     reads, truth = patient.reads, patient.solid
     assert truth is not None
@@ -71,6 +84,11 @@ def score(seed: int) -> list[tuple[str, int, int]]:
     )
 
     stands_for = {clone: np.bincount(truth.clone[found == clone]).argmax() for clone in set(found[placed].tolist())}
+    cells = tables["clone_samples"]
+    cells = cells[cells["clone"].isin(list(stands_for))]
+    true_ccf = truth.ccf[cells["clone"].map(stands_for).to_numpy() - 1, cells["sample"].map(reads.samples.index)]
+    of_clones, widths = score_clones(cells, true_ccf)
+    results = of_clones + results
     for site, rows in tables["seeding"].groupby("site"):
         seeds = true_seeds(truth.parents, truth.ccf, reads.samples.index(site))
         right = rows["seeding"].iloc[0] == ("monoclonal" if len(seeds) == 1 else "polyclonal")
@@ -79,16 +97,18 @@ def score(seed: int) -> list[tuple[str, int, int]]:
         for clone, support in rows[["clone", "support"]].dropna().to_numpy().tolist():
             right, sure = stands_for.get(clone) in seeds, support >= WELL_SUPPORTED
             results += [("seeding clone", right, 1), ("seeding clone, well supported", right and sure, sure)]
-    return results
+    return results, widths
 
 
 def main(patients: Annotated[int, typer.Option(min=1)] = 60) -> None:
     """A found clone stands for the true clone that most of its mutations are from."""
     logging.disable(logging.WARNING)
-    rows = [row for seed in range(1, patients + 1) for row in score(seed)]
+    scores = [score(seed) for seed in range(1, patients + 1)]
+    rows = [row for results, _ in scores for row in results]
     totals = pd.DataFrame(rows, columns=["answer", "right", "given"]).astype({"right": int, "given": int})
     totals = totals.groupby("answer", sort=False, as_index=False).sum()
     print_table(f"{patients} simulated solid tumours", totals.assign(share=totals["right"] / totals["given"]))
+    print(f"Median width of an interval, where subclonal: {np.median([w for _, own in scores for w in own]):.3f}")
 
 
 if __name__ == "__main__":

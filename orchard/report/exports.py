@@ -141,7 +141,7 @@ def metient_table(findings: Findings) -> BlockTable:
             by_mutation(mutations, n_samples),
             numbers(reads.total[cells] - reads.variant[cells]),
             numbers(reads.variant[cells]),
-            numbers(np.minimum(findings.omega[cells], 1), 4),
+            numbers(np.minimum(findings.omega_at(cells), 1), 4),
             by_sample(["primary" if name in sites.primary else "metastasis" for _, name, _ in kept], len(rows)),
         ]
 

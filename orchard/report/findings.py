@@ -200,6 +200,11 @@ class Findings:
         omega[self.assigned_rows] = self.trees.histories.omega
         return omega
 
+    def omega_at(self, cells: Ints | tuple[Ints, ...]) -> Floats:
+        """A fitted omega is rounded as in an archive, so that a report from the archive has the same digits."""
+        omega = self.omega[cells]
+        return omega.astype(np.float32).astype(np.float64) if self.trees.histories else omega
+
     @cached_property
     def error_rate(self) -> Floats:
         observation = self.trees.observation
@@ -283,7 +288,7 @@ class Findings:
         return [step for step in steps if isinstance(step, dict)] if isinstance(steps, list) else []
 
     def fitted_vafs(self, rows: Ints, samples: Ints) -> Floats:
-        mutant: Floats = np.minimum(self.omega[rows, samples] * self.prevalence[self.clone_of[rows], samples], 1)
+        mutant: Floats = np.minimum(self.omega_at((rows, samples)) * self.prevalence[self.clone_of[rows], samples], 1)
         return mutant + (1 - mutant) * self.error_rate[samples]
 
     def vafs(self, rows: Ints, samples: Ints) -> tuple[Floats, Floats]:

@@ -39,7 +39,7 @@ def carrier_omega(findings: Findings, rows: Ints) -> Floats:
     The fitted omega is a mean over the clone's cells, those that lost the mutation included. Dividing by that would
     hide a loss, and blow up the noise where it is complete. A cell that still has the mutation has a whole copy.
     """
-    reads, omega = findings.reads, findings.omega[rows]
+    reads, omega = findings.reads, findings.omega_at(rows)
     if findings.trees.histories is None:
         return omega
     is_lost = (findings.lost_in[rows] > 0)[:, None]
