@@ -3,7 +3,7 @@ BIN := .venv/bin
 CORE := $(wildcard orchard/core/*.pyx orchard/core/*.pxd orchard/core/*.pxi orchard/core/*.h)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: setup demo test lint test-sanitizers test-install fuzz test-containers test-nextflow test-galaxy
+.PHONY: setup demo readme-picture test lint test-sanitizers test-install fuzz test-containers test-nextflow test-galaxy
 
 setup: .venv/installed
 
@@ -15,9 +15,14 @@ setup: .venv/installed
 	touch $@
 
 demo: setup
-	$(BIN)/orchard simulate --out-prefix demo/patient --vcfs --mutations 400 --clones 8 --samples 6 --purity 0.8 \
-		--copy-number 0.2 --uneven-depth 0.3 --alpha 0.5 --extend-probability 0.4
-	$(BIN)/orchard run --samplesheet demo/patient.samplesheet.csv --outdir demo/results
+	$(BIN)/orchard simulate --out-prefix demo/patient --solid --vcfs --mutations 400 --clones 8 --samples 6 \
+		--trunk-share 0.3 --clones-per-sample 3 --copy-number 0.4 --subclonal-copy-number 0.3 --uneven-depth 0.3 \
+		--extend-probability 0.4 --seed 2
+	$(BIN)/orchard run --samplesheet demo/patient.samplesheet.csv --outdir demo/results \
+		--genes GENE5,GENE10396,GENE3790,GENE486,GENE965
+
+readme-picture: demo
+	cp demo/results/figures/tree.png docs/demo-tree.png
 
 test: setup
 	$(BIN)/pytest

@@ -44,7 +44,7 @@ def true_seeds(parents: Ints, ccf: Floats, column: int) -> set[int]:
 
 
 def score_clones(cells: pd.DataFrame, true_ccf: Floats) -> tuple[list[tuple[str, int, int]], list[float]]:
-    """For rows of clone_samples.tsv. An interval that reaches 0 or 1 covers those easily, so the rest count apart too."""
+    """For rows of clone_samples.tsv. A true CCF of 0 or 1 is easy to cover, so the others are also counted apart."""
     low, high = cells["ccf_low"].to_numpy(), cells["ccf_high"].to_numpy()
     covered, between = (low - 1e-4 <= true_ccf) & (true_ccf <= high + 1e-4), (true_ccf > 1e-6) & (true_ccf < 0.999)
     true_class = np.where(between, "subclonal", np.where(true_ccf > 0.5, "clonal", "absent"))
