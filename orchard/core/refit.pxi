@@ -23,7 +23,7 @@ cdef struct Visit:
 
 cdef struct Journal:
     # Each cell's contents before its first change since the last mark, for undoing and for the change in cost.
-    vector[Cell] cells
+    vector[Cell] cells  # by entry of `places`; it never shrinks
     vector[Py_ssize_t] places
     vector[int64_t] saved_in  # by place: the epoch in which it was last saved
     int64_t epoch
@@ -43,21 +43,27 @@ cdef inline size_t mark(Journal* journal) noexcept nogil:
 
 
 cdef inline void keep_changes(Journal* journal) noexcept nogil:
-    journal.cells.clear()
     journal.places.clear()
+
+
+cdef inline void copy_fit(Cell* target, Cell* source) noexcept nogil:
+    """All but f and s. Field by field, since compilers copy a struct of this size with a slow call."""
+    target.p, target.q, target.low, target.high = source.p, source.q, source.low, source.high
+    target.sum_p, target.sum_q, target.cost, target.tight = source.sum_p, source.sum_q, source.cost, source.tight
 
 
 cdef void roll_back(Forest* forest, Journal* journal, size_t length) noexcept nogil:
     while journal.places.size() > length:
-        forest.cells[journal.places.back()] = journal.cells.back()
-        journal.cells.pop_back()
+        copy_fit(&forest.cells[journal.places.back()], &journal.cells[journal.places.size() - 1])
         journal.places.pop_back()
 
 
 cdef inline int save_cell(Forest* forest, Journal* journal, Py_ssize_t place) except -1 nogil:
     if journal.saved_in[place] != journal.epoch:
         journal.saved_in[place] = journal.epoch
-        journal.cells.push_back(forest.cells[place])
+        if journal.places.size() == journal.cells.size():
+            journal.cells.resize(2 * journal.cells.size() + 64)
+        copy_fit(&journal.cells[journal.places.size()], &forest.cells[place])
         journal.places.push_back(place)
     return 0
 
