@@ -35,8 +35,6 @@ cdef extern from * nogil:
         void reset()
     bint run_on_both(int (*job)(void*) except -1 nogil, void* first, void* second)
 
-cdef size_t BATCH_NODES = 16
-
 
 cdef struct Proposal:
     int node

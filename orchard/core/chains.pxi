@@ -7,10 +7,6 @@
 # Needs: exact cells. Only an only child is pooled.
 # Ties: of equal losses, the one further from the root goes first.
 
-cdef double ALIKE = 2  # half the squared distance, in one node's standard deviations, below which neighbours may pool
-cdef int POOLING_INTERVAL = 8  # placements between looks at a lineage
-
-
 cdef struct Lineage:
     vector[int] nodes  # from a node up to the root's child
     vector[double] losses  # of pooling each with the next

@@ -6,11 +6,6 @@
 # Needs: a tree, with f and s as in projection.pxi.
 # Ties: a node stays where it is unless a move gains LEAST_GAIN. Of equal moves, the scan's first is made.
 
-cdef double CHAIN_CUT_RATE = 0.2  # a cut inside an unbranched run is costly and seldom pays: try it this often
-cdef double LEAST_GAIN = 1e-3
-cdef double ESTIMATE_MARGIN = 0.5  # a placement estimated to lose by less than this is still fitted
-
-
 cdef struct LocalSearch:
     Forest forest
     Journal journal

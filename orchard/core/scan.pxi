@@ -7,9 +7,6 @@
 # Needs: exact cells, those of the loose node included.
 # Ties: each rank gets a seeded random amount below JITTER, so that mutations without reads do not pile up in one place.
 
-cdef double JITTER = 1e-3  # breaks ties at random, so that mutations without reads do not pile up under one node
-
-
 cdef struct Rules:
     size_t width  # how many placements to keep
     size_t max_adopted

@@ -13,6 +13,7 @@ from orchard.core._control cimport Control, Signals
 import numpy as np
 
 include "lanes.pxi"
+include "tuning.pxi"
 include "random.pxi"
 include "checks.pxi"
 include "projection.pxi"

@@ -6,16 +6,9 @@ import numpy as np
 
 from orchard.model.arrays import Floats, Ints
 from orchard.model.topology import depths, mean_depth
+from orchard.reconstruct import tuning
 from orchard.reconstruct.pools import PooledTree, cut_chains, pool_chains
-from orchard.reconstruct.refine import MANY_NODES, PASSES_PER_ROUND, ROUGH_TOLERANCE, Refiner
-
-DEEP = 40  # mean depth
-PIECES = 3000  # a tree is scored, and pooled, from about this many pieces of its chains
-SPARE_POOLS = 700  # at most, in the last round, beyond the fewest that keep unlike neighbours apart
-FINE_ROUNDS = (0.3, 1.0)  # the last rounds' shares of the spare pools
-SEARCHES_PER_ROUND = 2
-ROUNDS_PER_SEARCH = 4  # over few pools; over many, half as many
-REASSIGNMENTS = 2
+from orchard.reconstruct.refine import Refiner
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +25,7 @@ class DeepTree:
 
 def refine_tree(refiner: Refiner, parents: Ints, rounds: int) -> Ints:
     """Refine a large tree through pools if that at least halves its depth, and any other node by node."""
-    if len(parents) > MANY_NODES and (depth := mean_depth(parents)) > DEEP:
+    if len(parents) > tuning.MANY_NODES and (depth := mean_depth(parents)) > tuning.DEEP:
         tree = assess(refiner, parents)
         pooled = tree.pooled(1)
         if depths(pooled.parents)[pooled.pools].mean() < depth / 2:
@@ -42,35 +35,35 @@ def refine_tree(refiner: Refiner, parents: Ints, rounds: int) -> Ints:
 
 def refine_deep_tree(refiner: Refiner, best: DeepTree, rounds: int, fewest_pools: int) -> Ints:
     """Rounds with about one pool for each clone mend the branching. Then finer ones order the clones' chains."""
-    current, spare_pools = best, min(SPARE_POOLS, len(best.parents) // 2)
+    current, spare_pools = best, min(tuning.SPARE_POOLS, len(best.parents) // 2)
     for rounds_left in range(rounds, 0, -1):
         if refiner.control.stopped:
             break
-        if rounds_left > len(FINE_ROUNDS):
+        if rounds_left > len(tuning.FINE_ROUNDS):
             tree = current.pooled(1)
             fewest_pools = len(tree.parents)
         else:
-            tree = current.pooled(fewest_pools + round(spare_pools * FINE_ROUNDS[-rounds_left]))
+            tree = current.pooled(fewest_pools + round(spare_pools * tuning.FINE_ROUNDS[-rounds_left]))
         current = assess(refiner, refine_pools(refiner, tree))
         best = current if current.score > best.score else best
-        refiner.control.count_steps(PASSES_PER_ROUND * len(best.parents))
+        refiner.control.count_steps(tuning.PASSES_PER_ROUND * len(best.parents))
     return best.parents
 
 
 def assess(refiner: Refiner, parents: Ints) -> DeepTree:
-    pieces = cut_chains(parents, max(len(parents) // PIECES, 1))
+    pieces = cut_chains(parents, max(len(parents) // tuning.PIECES, 1))
     nodes = refiner.nodes.pooled(pieces.pools)
-    phi = nodes.fit(pieces.parents, refiner.control, ROUGH_TOLERANCE, refiner.cores)
+    phi = nodes.fit(pieces.parents, refiner.control, tuning.ROUGH_TOLERANCE, refiner.cores)
     score = refiner.scored(parents, phi[np.r_[0, pieces.pools]]).score
     return DeepTree(parents, pieces, phi, nodes.quadratic(phi[1:])[1], score)
 
 
 def refine_pools(refiner: Refiner, tree: PooledTree) -> Ints:
     """Move nodes between pools, and pools about the tree, in turn. Then put each pool's highest nodes on top."""
-    for _ in range(SEARCHES_PER_ROUND):
+    for _ in range(tuning.SEARCHES_PER_ROUND):
         tree = reassign(refiner, tree)
         over_pools = refiner.over(refiner.nodes.pooled(tree.pools))
-        rounds = ROUNDS_PER_SEARCH if len(tree.parents) <= MANY_NODES else ROUNDS_PER_SEARCH // 2
+        rounds = tuning.ROUNDS_PER_SEARCH if len(tree.parents) <= tuning.MANY_NODES else tuning.ROUNDS_PER_SEARCH // 2
         tree = PooledTree(tree.pools, over_pools.refine(tree.parents, rounds))
     tree = reassign(refiner, tree)
     centres = fit_pools(refiner, tree)[tree.pools]
@@ -79,7 +72,7 @@ def refine_pools(refiner: Refiner, tree: PooledTree) -> Ints:
 
 
 def reassign(refiner: Refiner, tree: PooledTree) -> PooledTree:
-    for _ in range(REASSIGNMENTS):
+    for _ in range(tuning.REASSIGNMENTS):
         pools = refiner.nodes.likeliest_pools(tree.pools, fit_pools(refiner, tree), refiner.control, refiner.cores)
         if refiner.rules["monoprimary"]:  # an empty trunk would leave several founders
             in_trunk = tree.parents[tree.pools - 1] == 0
@@ -90,4 +83,4 @@ def reassign(refiner: Refiner, tree: PooledTree) -> PooledTree:
 
 
 def fit_pools(refiner: Refiner, tree: PooledTree) -> Floats:
-    return refiner.nodes.pooled(tree.pools).fit(tree.parents, refiner.control, ROUGH_TOLERANCE, refiner.cores)
+    return refiner.nodes.pooled(tree.pools).fit(tree.parents, refiner.control, tuning.ROUGH_TOLERANCE, refiner.cores)

@@ -7,23 +7,11 @@ import numpy as np
 from orchard.core import engine, single_precision
 from orchard.core.rules import Rules
 from orchard.model.arrays import Ints
+from orchard.reconstruct import tuning
 from orchard.reconstruct.deep import refine_tree
 from orchard.reconstruct.nodes import NodeReads
 from orchard.reconstruct.options import SearchOptions
-from orchard.reconstruct.refine import (
-    MANY_NODES,
-    PASSES_PER_ROUND,
-    Refiner,
-    most_frequent_first,
-    suits_single_precision,
-)
-
-# Every subset of up to this many children is scored.
-ENUMERATED_CHILDREN = 4
-ENUMERATED_CHILDREN_AT_MOST = 10
-REFINEMENT_WIDTH = 2
-# How many edges between alike nodes a lineage keeps open while a large tree is drawn.
-OPEN_CHAIN = 16
+from orchard.reconstruct.refine import Refiner, most_frequent_first, suits_single_precision
 
 
 def search_instance(
@@ -41,11 +29,11 @@ def search_instance(
         order = np.argsort([random.random() for _ in range(nodes.n_nodes)], kind="stable") + 1
     beta = options.placement == "beta"
     # A branching factor that has room for every subset of more children gets them all.
-    enumerated = ENUMERATED_CHILDREN_AT_MOST if beta else options.branching_factor.bit_length() - 1
+    enumerated = tuning.ENUMERATED_CHILDREN_AT_MOST if beta else options.branching_factor.bit_length() - 1
     rules: Rules = {
         "width": options.branching_factor,
         "max_adopted": options.max_placements,
-        "max_enumerated": min(max(enumerated, ENUMERATED_CHILDREN), ENUMERATED_CHILDREN_AT_MOST),
+        "max_enumerated": min(max(enumerated, tuning.ENUMERATED_CHILDREN), tuning.ENUMERATED_CHILDREN_AT_MOST),
         "monoprimary": options.force_monoprimary,
         "sparsity": 0,
     }
@@ -64,16 +52,21 @@ def search_instance(
         seed=random.getrandbits(64),
         control=control,
         # Pooling closes some placements, so the paper's sampler, without refinement, does not pool.
-        longest_chain=OPEN_CHAIN if options.refine and nodes.n_nodes > MANY_NODES else 0,
+        longest_chain=tuning.OPEN_CHAIN if options.refine and nodes.n_nodes > tuning.MANY_NODES else 0,
     )
     if not options.refine:
         return list(drawn)
     assert options.sparsity is not None  # its default depends on the clusters, so the caller settles it
-    rules = {**rules, "width": REFINEMENT_WIDTH, "max_enumerated": ENUMERATED_CHILDREN, "sparsity": options.sparsity}
+    rules = {
+        **rules,
+        "width": tuning.REFINEMENT_WIDTH,
+        "max_enumerated": tuning.ENUMERATED_CHILDREN,
+        "sparsity": options.sparsity,
+    }
     refiner = Refiner(nodes, s, by_frequency, rules, random, control, cores)
     return [refine_tree(refiner, parents, options.refine) for parents in drawn if not control.stopped]
 
 
 def count_steps(n_nodes: int, options: SearchOptions) -> int:
     """At most how far one instance advances its control's `steps`."""
-    return n_nodes * options.beam_width * (1 + PASSES_PER_ROUND * options.refine)
+    return n_nodes * options.beam_width * (1 + tuning.PASSES_PER_ROUND * options.refine)

@@ -11,15 +11,14 @@ from orchard.core import engine
 from orchard.model.arrays import Floats, Ints
 from orchard.model.likelihood import log_kernel
 from orchard.model.workers import StopSignal, run_jobs
+from orchard.reconstruct import tuning
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
-PRIOR_READS = 0.5  # keeps a variance above zero where no variant read is expected
 LARGEST_VARIANCE = 100.0  # of a node without reads: flat, yet harmless to the solver's precision
 FIT_TOLERANCE = 1e-7
 CLEARLY = 3.0  # standard deviations
 SAMPLES_PER_VECTOR = 4
-CELLS_WORTH_A_THREAD = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +83,12 @@ class NodeReads:
 
     def quadratic(self, frequencies: Floats) -> tuple[Floats, Floats]:
         """The centre f and variance s of each node's likelihood, by Fisher scoring at these frequencies (no root)."""
-        reference_share = 1 - self.omega * self._by_row(frequencies) + PRIOR_READS / (self.total + 1)
+        reference_share = 1 - self.omega * self._by_row(frequencies) + tuning.PRIOR_READS / (self.total + 1)
         expected = self._by_node(self.total * self.omega / reference_share)
         informative = expected > 1e-6
         expected = np.where(informative, expected, 1)
         f = self._by_node(self.variant * (self.omega > 0) / reference_share) / expected
-        s = np.where(informative, (frequencies + PRIOR_READS / expected) / expected, LARGEST_VARIANCE)
+        s = np.where(informative, (frequencies + tuning.PRIOR_READS / expected) / expected, LARGEST_VARIANCE)
         return np.where(informative, f, 0), np.clip(s, 1e-14, LARGEST_VARIANCE)
 
     def among_cancer_cells(self, purity: Sequence[float | None]) -> "NodeReads":
@@ -115,7 +114,7 @@ class NodeReads:
     ) -> NDArray[Scalar]:
         """The job's result on a range, which is cut at a multiple of `unit` if a second core would pay."""
         middle = (length + unit) // (2 * unit) * unit
-        if cores < 2 or self.variant.size < CELLS_WORTH_A_THREAD or not 0 < middle < length:
+        if cores < 2 or self.variant.size < tuning.CELLS_WORTH_A_THREAD or not 0 < middle < length:
             return job(slice(0, length))
         return np.concatenate(run_jobs(job, [slice(0, middle), slice(middle, length)], StopSignal()), axis)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.topology import depths
+from orchard.reconstruct import tuning
 
-ALIKE = 2.0  # half the squared distance, in one node's standard deviations, below which neighbours may pool
 TIE_BREAK = 1e-6
 
 
@@ -60,7 +60,7 @@ def pool_chains(tree: PooledTree, phi: Floats, variances: Floats, n_pools: int) 
     while len(above) - 1 > n_pools:
         losses = ((centres - centres[above]) ** 2 / (variances + variances[above])).sum(axis=1) / 2
         only_child = (np.bincount(above[1:], minlength=len(above))[above] == 1) & (above > 0)
-        alike = only_child & (losses * (1 / sizes + 1 / sizes[above]) < ALIKE)
+        alike = only_child & (losses * (1 / sizes + 1 / sizes[above]) < tuning.ALIKE)
         if not alike.any():
             break
         # Many losses are zero. Scattered ranks let a long run of them pool in many places at once.

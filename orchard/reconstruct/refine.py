@@ -9,30 +9,20 @@ from orchard.core import engine, single_precision
 from orchard.core.rules import Rules
 from orchard.model.arrays import Floats, Ints
 from orchard.model.topology import own_shares
+from orchard.reconstruct import tuning
 from orchard.reconstruct.nodes import SAMPLES_PER_VECTOR, NodeReads
-
-MUTATION_SPARSITY = 0.3
-CLUSTER_SPARSITY = 0.01
-PASSES_PER_ROUND = 2
-REGROWN_SHARE = (0.15, 0.6)  # of the nodes, most frequent first
-MAX_REGROWN = 500  # the orphans of more would make one very wide node, which is slow to scan
-MANY_NODES = 400  # past this a tree is large, and the search saves on work
-ROUNDS_PER_REGROWTH = 4
-LEAST_SINGLE_VARIANCE = 1e-8  # its root is 50 times what single precision takes for a tie
-LARGEST_SINGLE_CENTRE = 10.0  # only reads that contradict their omega give more
-ROUGH_TOLERANCE = 1e-2
 
 
 def default_sparsity(n_nodes: int, n_mutations: int) -> float:
     """Single mutations are noisy enough to overfit. Between clusters' pooled reads the prior only breaks ties."""
-    return MUTATION_SPARSITY if n_nodes == n_mutations else CLUSTER_SPARSITY
+    return tuning.MUTATION_SPARSITY if n_nodes == n_mutations else tuning.CLUSTER_SPARSITY
 
 
 def suits_single_precision(f: Floats, s: Floats) -> bool:
     """Whether twice the samples in a vector would save time, and rounding would stay far below the noise."""
-    if len(f) <= MANY_NODES or f.shape[1] <= SAMPLES_PER_VECTOR:
+    if len(f) <= tuning.MANY_NODES or f.shape[1] <= SAMPLES_PER_VECTOR:
         return False
-    return bool(s.min() >= LEAST_SINGLE_VARIANCE and f.max() <= LARGEST_SINGLE_CENTRE)
+    return bool(s.min() >= tuning.LEAST_SINGLE_VARIANCE and f.max() <= tuning.LARGEST_SINGLE_CENTRE)
 
 
 def most_frequent_first(frequencies: Floats) -> Ints:
@@ -74,13 +64,13 @@ class Refiner:
     def refine(self, parents: Ints, rounds: int) -> Ints:
         """Each round but the first starts by regrowing the top of the best tree so far, up and down in turn."""
         best = self.assess(parents)
-        if len(parents) > MANY_NODES:
+        if len(parents) > tuning.MANY_NODES:
             return self.refine_large(best, rounds)
         for round_number in range(rounds):
             if self.control.stopped:
                 break
             current = self.regrow(best, upwards=round_number % 2 == 1) if round_number else best
-            for _ in range(PASSES_PER_ROUND):
+            for _ in range(tuning.PASSES_PER_ROUND):
                 current = self.improve(current, current.phi[1:])
                 best = current if current.score > best.score else best
         return best.parents
@@ -91,26 +81,29 @@ class Refiner:
         for round_number in range(rounds):
             if self.control.stopped:
                 break
-            if round_number % ROUNDS_PER_REGROWTH == 0:
+            if round_number % tuning.ROUNDS_PER_REGROWTH == 0:
                 current = self.regrow(self.regrow(best, upwards=True), upwards=False)
             fitted = current.phi[1:]
             current = self.improve(current, (fitted + observed) / 2 if round_number % 2 else fitted)
             best = current if current.score > best.score else best
-            self.control.count_steps((PASSES_PER_ROUND - 1) * len(self.order))
+            self.control.count_steps((tuning.PASSES_PER_ROUND - 1) * len(self.order))
         return best.parents
 
     def improve(self, tree: Candidate, weighted_at: Floats) -> Candidate:
         f, s = self.nodes.quadratic(weighted_at)
         problem = f, s, tree.parents, self.order, self.rules
         seed = self.random.getrandbits(64)
-        if len(self.order) <= MANY_NODES:
+        if len(self.order) <= tuning.MANY_NODES:
             return self.assess(engine.improve(*problem, seed=seed, control=self.control))
         improve = single_precision.improve_in_batches if suits_single_precision(f, s) else engine.improve_in_batches
         return self.assess(improve(*problem, seed=seed, control=self.control, second_core=self.cores > 1))
 
     def regrow(self, tree: Candidate, upwards: bool) -> Candidate:
         f, s = self.nodes.quadratic(tree.phi[1:])
-        count = round(self.random.uniform(*REGROWN_SHARE) * min(len(self.order), MAX_REGROWN / REGROWN_SHARE[1]))
+        count = round(
+            self.random.uniform(*tuning.REGROWN_SHARE)
+            * min(len(self.order), tuning.MAX_REGROWN / tuning.REGROWN_SHARE[1])
+        )
         top = self.order[: max(count, 2)]
         rules: Rules = {**self.rules, "max_adopted": len(self.order)}
         if self.rules["monoprimary"]:  # the trunk stays, so that there is always exactly one
@@ -122,7 +115,7 @@ class Refiner:
         return Candidate(tree.parents if self.control.stopped else parents, tree.phi, -np.inf)
 
     def assess(self, parents: Ints) -> Candidate:
-        return self.scored(parents, self.nodes.fit(parents, self.control, ROUGH_TOLERANCE, self.cores))
+        return self.scored(parents, self.nodes.fit(parents, self.control, tuning.ROUGH_TOLERANCE, self.cores))
 
     def scored(self, parents: Ints, phi: Floats) -> Candidate:
         spread = np.log1p(own_shares(parents, phi) ** 2 / self.noise).sum()

@@ -11,10 +11,11 @@ from orchard.model.limits import MAX_CELLS, MAX_SEARCH_CELLS, MAX_SEARCH_NODES
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.model.trees import Tree, Trees
+from orchard.reconstruct import tuning
 from orchard.reconstruct.fit import Problem
 from orchard.reconstruct.instance import count_steps, search_instance
 from orchard.reconstruct.options import SearchOptions
-from orchard.reconstruct.refine import MANY_NODES, default_sparsity
+from orchard.reconstruct.refine import default_sparsity
 from orchard.reconstruct.threads import map_on_threads
 
 log = logging.getLogger(__name__)
@@ -41,7 +42,7 @@ def reconstruct_trees(
     nodes = problem.nodes.among_cancer_cells(params.purity)
     # An instance gets a second core only if each has a first. Counting the cores takes longer than a small search.
     cores = 1
-    if n_nodes > MANY_NODES:
+    if n_nodes > tuning.MANY_NODES:
         cores = max(min(chosen.num_cpu_cores or available_cores(), available_cores()) // chosen.num_instances, 1)
 
     def run(instance: int, control: engine.Control) -> list[Tree]:

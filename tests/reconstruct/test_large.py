@@ -7,7 +7,7 @@ import pytest
 
 from orchard.core import engine
 from orchard.model.topology import ancestry, check_trees, mean_depth
-from orchard.reconstruct import deep, refine
+from orchard.reconstruct import tuning
 from orchard.reconstruct.instance import search_instance
 from orchard.reconstruct.nodes import NodeReads
 from orchard.reconstruct.options import SearchOptions
@@ -63,13 +63,13 @@ def test_emptied_pools_leave_the_ancestry_of_the_others(seed):
 def test_a_deep_tree_has_its_clones_relations_and_fits_as_well_as_without_pools(monkeypatch, monoprimary):
     reads = deep_reads(5)
     drawn, refined = (search(reads, num_instances=1, refine=n, force_monoprimary=monoprimary).best for n in (0, 4))
-    assert mean_depth(refined.parents) > deep.DEEP
+    assert mean_depth(refined.parents) > tuning.DEEP
     assert refined.log_likelihood > drawn.log_likelihood + 20
     assert not monoprimary or (refined.parents == 0).sum() == 1
     clone = np.repeat(np.arange(1, 5), 120)
     agrees = ancestry(refined.parents)[1:, 1:] == ancestry(TRUE_PARENTS)[np.ix_(clone, clone)]
     assert agrees[clone[:, None] != clone].mean() > 0.99
-    monkeypatch.setattr(deep, "DEEP", np.inf)
+    monkeypatch.setattr(tuning, "DEEP", np.inf)
     unpooled = search(reads, num_instances=1, force_monoprimary=monoprimary).best
     assert unpooled.log_likelihood != refined.log_likelihood > unpooled.log_likelihood - 10
 
@@ -77,7 +77,7 @@ def test_a_deep_tree_has_its_clones_relations_and_fits_as_well_as_without_pools(
 def test_a_tree_that_is_scored_in_pieces_is_refined_as_well(monkeypatch):
     reads = deep_reads(6)
     whole = search(reads, num_instances=1).best
-    monkeypatch.setattr(deep, "PIECES", 150)
+    monkeypatch.setattr(tuning, "PIECES", 150)
     assert search(reads, num_instances=1).best.log_likelihood > whole.log_likelihood - 15
 
 
@@ -87,13 +87,13 @@ def test_single_precision_fits_as_well_as_double_where_reads_are_missing(monkeyp
     covered = rng.random(reads.total.shape) > 0.1
     reads = replace(reads, variant=reads.variant * covered, total=reads.total * covered)
     single = search(reads, num_instances=2).best
-    monkeypatch.setattr(refine, "LEAST_SINGLE_VARIANCE", np.inf)
+    monkeypatch.setattr(tuning, "LEAST_SINGLE_VARIANCE", np.inf)
     assert single.log_likelihood == pytest.approx(search(reads, num_instances=2).best.log_likelihood, rel=0.01)
 
 
 @pytest.mark.parametrize("shape", ["deep", "shallow"])
 def test_a_second_core_changes_nothing(monkeypatch, shape):
-    monkeypatch.setattr("orchard.reconstruct.nodes.CELLS_WORTH_A_THREAD", 0)
+    monkeypatch.setattr(tuning, "CELLS_WORTH_A_THREAD", 0)
     reads = deep_reads(8, 200) if shape == "deep" else twins.random_reads(np.random.default_rng(8), 450, 9)[0]
     nodes = NodeReads.gather(np.arange(1, reads.n_mutations + 1), reads.variant, reads.total, reads.omega)
     options = SearchOptions(sparsity=0.3)
