@@ -31,7 +31,7 @@ class Suite(StrEnum):
 SIZES = {
     Suite.SMALL: [*product((50, 100, 200), [None], (5, 10, 30)), *product([200], (10, 30), (5, 10, 30))],
     Suite.LARGE: [*product((600, 1000), [None], (5, 10, 30))],
-    Suite.DEEP: [*product([2000], (10, 30, 100), (4, 10)), (10_000, 30, 10)],
+    Suite.DEEP: [*product([2000], (10, 30, 100), (4, 10)), *product([10_000], (30, 100), [10])],
 }
 DEPTHS = (50, 200)
 

@@ -60,7 +60,14 @@ def regrow(
     control: Control,
 ) -> _Ints: ...
 def likeliest_pools(
-    starts: _Ints, variant: _Floats, total: _Floats, omega: _Floats, pools: _Ints, phi: _Floats, control: Control
+    starts: _Ints,
+    variant: _Floats,
+    total: _Floats,
+    omega: _Floats,
+    pools: _Ints,
+    phi: _Floats,
+    log_priors: _Floats,
+    control: Control,
 ) -> _Ints: ...
 def sum_histories(
     mutations: Mutations,

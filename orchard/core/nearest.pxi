@@ -1,9 +1,10 @@
 # Finds for each node the pool whose frequencies suit its reads best. Here the lanes hold pools, not samples.
 #
 # A node's cost at frequency F is -variant log F, exactly, plus the reference reads' cost, which is smooth and is taken
-# as a parabola about the node's present frequency. So no logarithm depends on both the node and the pool.
+# as a parabola about the node's present frequency. So no logarithm depends on both the node and the pool. A
+# pool's log prior is taken off the sum over samples.
 #
-# Needs: counts as in binomial.pxi, each pool's frequencies, and each node's present pool.
+# Needs: counts as in binomial.pxi, each pool's frequencies and log prior, and each node's present pool.
 # Ties: a node stays unless it gains LEAST_GAIN, or else all nodes without reads would gather in one pool. Of equal
 # pools, the first wins.
 
@@ -12,6 +13,11 @@ cdef double LEAST_FREQUENCY = 2e-5  # the likelihood's floor on a VAF, at omega 
 
 cdef struct Candidates:
     Lanes frequency, log_frequency
+
+
+cdef struct PoolTable:
+    vector[Candidates] entries  # blocks of pools x samples
+    vector[Lanes] prior_costs  # by block of pools
 
 
 cdef struct CostCurve:
@@ -27,10 +33,9 @@ cdef inline void add_reads(CostCurve* curve, double variant, double total, doubl
     curve.variant += variant if omega > 0 else 0
 
 
-cdef inline Lanes costs_in_block(vector[Candidates]& table, vector[CostCurve]& curves, int64_t block) noexcept nogil:
-    """The table is blocks of pools x samples."""
-    cdef Candidates* entries = &table[block * curves.size()]
-    cdef Lanes costs = splat(0)
+cdef inline Lanes costs_in_block(PoolTable* table, vector[CostCurve]& curves, int64_t block) noexcept nogil:
+    cdef Candidates* entries = &table.entries[block * curves.size()]
+    cdef Lanes costs = table.prior_costs[block]
     cdef size_t sample
     for sample in range(curves.size()):
         costs += (
@@ -40,12 +45,12 @@ cdef inline Lanes costs_in_block(vector[Candidates]& table, vector[CostCurve]& c
     return costs
 
 
-cdef int64_t cheapest_candidate(vector[Candidates]& table, vector[CostCurve]& curves, int64_t present) noexcept nogil:
+cdef int64_t cheapest_candidate(PoolTable* table, vector[CostCurve]& curves, int64_t present) noexcept nogil:
     cdef double least = lane(costs_in_block(table, curves, present // LANES), present % LANES) - LEAST_GAIN
     cdef int64_t block, cheapest = present
     cdef Lanes costs
     cdef int index
-    for block in range(<int64_t>(table.size() // curves.size())):
+    for block in range(<int64_t>table.prior_costs.size()):
         costs = costs_in_block(table, curves, block)
         if any_lane(above(splat(least), costs)):
             for index in range(LANES):
@@ -61,24 +66,29 @@ def likeliest_pools(
     const double[:, ::1] omega,
     const int64_t[::1] pools,
     const double[:, ::1] phi,
+    const double[::1] log_priors,
     Control control not None,
 ):
     """Each node's likeliest row of `phi`, other than the root's. `pools` has the present rows."""
     check_rows(starts, variant, total, omega)
     check_pools(pools, starts.shape[0] - 1, phi, variant.shape[1])
+    require(log_priors is not None and log_priors.shape[0] == phi.shape[0], "a prior for every pool")
     result = np.array(pools)
     cdef int64_t[::1] likeliest = result
     cdef Py_ssize_t n_pools = phi.shape[0] - 1, n_samples = phi.shape[1], node, pool, row, sample
-    cdef vector[Candidates] table
+    cdef PoolTable table
     cdef vector[CostCurve] curves
     cdef Candidates* entry
     cdef double frequency
     with nogil:
-        table.resize(count_blocks(n_pools) * n_samples)
+        table.entries.resize(count_blocks(n_pools) * n_samples)
+        table.prior_costs.resize(count_blocks(n_pools))
         for pool in range(count_blocks(n_pools) * LANES):
+            row = min(pool + 1, n_pools)  # spare lanes repeat the last pool, and so never win
+            set_lane(&table.prior_costs[pool // LANES], pool % LANES, -log_priors[row])
             for sample in range(n_samples):
-                entry = &table[pool // LANES * n_samples + sample]
-                frequency = phi[min(pool + 1, n_pools), sample]  # spare lanes repeat the last pool, and so never win
+                entry = &table.entries[pool // LANES * n_samples + sample]
+                frequency = phi[row, sample]
                 set_lane(&entry.frequency, pool % LANES, frequency)
                 set_lane(&entry.log_frequency, pool % LANES, log(max(frequency, LEAST_FREQUENCY)))
         for node in range(pools.shape[0]):
@@ -94,5 +104,5 @@ def likeliest_pools(
                         omega[row, sample],
                         phi[pools[node], sample],
                     )
-            likeliest[node] = cheapest_candidate(table, curves, pools[node] - 1) + 1
+            likeliest[node] = cheapest_candidate(&table, curves, pools[node] - 1) + 1
     return result

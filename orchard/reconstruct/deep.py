@@ -34,17 +34,18 @@ def refine_tree(refiner: Refiner, parents: Ints, rounds: int) -> Ints:
 
 
 def refine_deep_tree(refiner: Refiner, best: DeepTree, rounds: int, fewest_pools: int) -> Ints:
-    """Rounds with about one pool for each clone mend the branching. Then finer ones order the clones' chains."""
+    """Rounds with about one pool for each clone correct the branching. Then finer ones order the clones' chains."""
     current, spare_pools = best, min(tuning.SPARE_POOLS, len(best.parents) // 2)
     for rounds_left in range(rounds, 0, -1):
         if refiner.control.stopped:
             break
         if rounds_left > len(tuning.FINE_ROUNDS):
-            tree = current.pooled(1)
+            tree, size_prior = current.pooled(1), tuning.SIZE_PRIOR
             fewest_pools = len(tree.parents)
         else:
             tree = current.pooled(fewest_pools + round(spare_pools * tuning.FINE_ROUNDS[-rounds_left]))
-        current = assess(refiner, refine_pools(refiner, tree))
+            size_prior = 0  # it would merge the pools of one clone again
+        current = assess(refiner, refine_pools(refiner, tree, size_prior))
         best = current if current.score > best.score else best
         refiner.control.count_steps(tuning.PASSES_PER_ROUND * len(best.parents))
     return best.parents
@@ -58,22 +59,24 @@ def assess(refiner: Refiner, parents: Ints) -> DeepTree:
     return DeepTree(parents, pieces, phi, nodes.quadratic(phi[1:])[1], score)
 
 
-def refine_pools(refiner: Refiner, tree: PooledTree) -> Ints:
+def refine_pools(refiner: Refiner, tree: PooledTree, size_prior: float) -> Ints:
     """Move nodes between pools, and pools about the tree, in turn. Then put each pool's highest nodes on top."""
     for _ in range(tuning.SEARCHES_PER_ROUND):
-        tree = reassign(refiner, tree)
+        tree = reassign(refiner, tree, size_prior)
         over_pools = refiner.over(refiner.nodes.pooled(tree.pools))
         rounds = tuning.ROUNDS_PER_SEARCH if len(tree.parents) <= tuning.MANY_NODES else tuning.ROUNDS_PER_SEARCH // 2
         tree = PooledTree(tree.pools, over_pools.refine(tree.parents, rounds))
-    tree = reassign(refiner, tree)
+    tree = reassign(refiner, tree, size_prior)
     centres = fit_pools(refiner, tree)[tree.pools]
     f, s = refiner.nodes.quadratic(centres)
     return tree.expanded(((f - centres) / np.sqrt(s)).sum(axis=1))
 
 
-def reassign(refiner: Refiner, tree: PooledTree) -> PooledTree:
+def reassign(refiner: Refiner, tree: PooledTree, size_prior: float) -> PooledTree:
+    """Give each node its likeliest pool, with a prior in proportion to the pool's size to the power `size_prior`."""
     for _ in range(tuning.REASSIGNMENTS):
-        pools = refiner.nodes.likeliest_pools(tree.pools, fit_pools(refiner, tree), refiner.control, refiner.cores)
+        phi, log_priors = fit_pools(refiner, tree), size_prior * np.log(np.maximum(np.bincount(tree.pools), 1))
+        pools = refiner.nodes.likeliest_pools(tree.pools, phi, log_priors, refiner.control, refiner.cores)
         if refiner.rules["monoprimary"]:  # an empty trunk would leave several founders
             in_trunk = tree.parents[tree.pools - 1] == 0
             if not (pools == tree.pools[in_trunk][0]).any():

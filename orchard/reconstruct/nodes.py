@@ -34,9 +34,9 @@ class NodeReads:
     def gather(cls, nodes: Ints, variant: Floats | Ints, total: Floats | Ints, omega: Floats) -> "NodeReads":
         """Group rows by their node, from 1. Rows of a node with the same omega are summed, which loses nothing."""
         order = np.lexsort(((omega * np.sqrt(np.arange(2, omega.shape[1] + 2))).sum(axis=1), nodes))
-        nodes, omega = nodes[order], omega[order]
+        nodes, omega = nodes[order], omega.take(order, axis=0)
         firsts = np.flatnonzero(np.r_[True, (nodes[1:] != nodes[:-1]) | (omega[1:] != omega[:-1]).any(axis=1)])
-        sums = [np.add.reduceat(counts[order], firsts).astype(np.float64) for counts in (variant, total)]
+        sums = [np.add.reduceat(counts.take(order, axis=0), firsts).astype(np.float64) for counts in (variant, total)]
         return cls(np.searchsorted(nodes[firsts], np.arange(1, nodes[-1] + 2)), sums[0], sums[1], omega[firsts])
 
     @property
@@ -60,13 +60,17 @@ class NodeReads:
         # The core's samples converge a vector at a time, so only a cut between vectors leaves the result the same.
         return self._in_halves(fit_samples, self.variant.shape[1], SAMPLES_PER_VECTOR, cores, axis=1)
 
-    def likeliest_pools(self, pools: Ints, phi: Floats, control: engine.Control, cores: int = 1) -> Ints:
+    def likeliest_pools(
+        self, pools: Ints, phi: Floats, log_priors: Floats, control: engine.Control, cores: int = 1
+    ) -> Ints:
         """The row of `phi`, from 1, that suits each node best. Each is now in the row that `pools` gives."""
 
         def choose(nodes: slice) -> Ints:
             starts = self.starts[nodes.start : nodes.stop + 1]
             variant, total, omega = (table[starts[0] : starts[-1]] for table in self._counts)
-            return engine.likeliest_pools(starts - starts[0], variant, total, omega, pools[nodes], phi, control)
+            return engine.likeliest_pools(
+                starts - starts[0], variant, total, omega, pools[nodes], phi, log_priors, control
+            )
 
         return self._in_halves(choose, self.n_nodes, 1, cores, axis=0)
 

@@ -22,3 +22,4 @@ ROUNDS_PER_REGROWTH = 4
 LEAST_SINGLE_VARIANCE = 1e-8  # its root is 50 times what single precision takes for a tie
 LARGEST_SINGLE_CENTRE = 10.0  # only reads that contradict their omega give more
 ROUGH_TOLERANCE = 1e-2
+SIZE_PRIOR = 1.0

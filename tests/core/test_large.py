@@ -104,23 +104,29 @@ def test_each_node_goes_to_the_pool_that_the_binomial_prefers(engine, n_pools):
     variant = rng.binomial(total, omega * phi[rng.integers(1, n_pools + 1, 101)[owners]])
     nodes = NodeReads.gather(owners, variant, total, omega)
     present = rng.integers(1, n_pools + 1, 100)
+    log_priors = rng.normal(0, 2, n_pools + 1)
     found = engine.likeliest_pools(
-        nodes.starts, nodes.variant, nodes.total, nodes.omega, present, phi, engine.Control()
+        nodes.starts, nodes.variant, nodes.total, nodes.omega, present, phi, log_priors, engine.Control()
     )
     for node, pool in enumerate(found, 1):
         rows = owners == node
         exact = [twins.binomial_kernel(variant[rows], total[rows], omega[rows], row).sum() for row in phi[1:]]
-        assert exact[pool - 1] > max(exact) - 0.1
+        posterior = exact + log_priors[1:]
+        assert posterior[pool - 1] > posterior.max() - 0.1
 
 
 def test_a_node_without_reads_stays_in_its_pool(engine):
     zeros, pools = np.zeros((3, 2)), np.array([3, 1, 2])
-    found = engine.likeliest_pools(np.arange(4), zeros, zeros, zeros + 0.5, pools, np.ones((4, 2)), engine.Control())
+    found = engine.likeliest_pools(
+        np.arange(4), zeros, zeros, zeros + 0.5, pools, np.ones((4, 2)), np.zeros(4), engine.Control()
+    )
     assert found.tolist() == pools.tolist()
 
 
-@pytest.mark.parametrize("pools", [[0, 1], [1, 3], [1]])
-def test_pools_without_frequencies_are_refused(engine, pools):
+@pytest.mark.parametrize(("pools", "n_priors"), [([0, 1], 3), ([1, 3], 3), ([1], 3), ([1, 2], 2)])
+def test_pools_without_frequencies_or_priors_are_refused(engine, pools, n_priors):
     ones = np.ones((2, 2))
     with pytest.raises(ValueError, match="pool"):
-        engine.likeliest_pools(np.arange(3), ones, ones, ones, np.array(pools), np.ones((3, 2)), engine.Control())
+        engine.likeliest_pools(
+            np.arange(3), ones, ones, ones, np.array(pools), np.ones((3, 2)), np.zeros(n_priors), engine.Control()
+        )
