@@ -162,7 +162,11 @@ def main(
             clones = infer_phylogeny(patient.reads, patient.params, RunOptions(replicates=0, num_cpu_cores=1)).clones
             faults, real = flagged_shares(patient, clones)
             row = {"situation": situation, "seed": seed, "right": bool(is_right(patient, clones))}
-            results.add(row | {"faults_flagged": faults, "real_flagged": real} | interval_figures(patient, clones))
+            results.add(
+                row
+                | {"faults_flagged": faults, "real_flagged": real, "warned": bool(false_warnings(clones))}
+                | interval_figures(patient, clones)
+            )
     figures = results.frame.drop(columns="seed").groupby("situation", sort=False)
     print_table(
         "Means over patients", pd.concat([figures.size().rename("patients"), figures.mean()], axis=1).reset_index()

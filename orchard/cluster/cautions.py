@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from orchard.cluster import shared_artefacts
 from orchard.cluster.clones import Clones
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import name_some
@@ -78,6 +79,21 @@ def of_chromosomes(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
                 f"{reads.loci.chromosome_names[counts.argmax()]}. It may be a missed copy-number change or a mapping "
                 "artefact, not a clone; check the segments and the reads there."
             )
+    return found
+
+
+def of_shared_artefacts(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
+    found = [
+        f"The mutations of clone {clone} have about the same low VAF in every sample, as mapping artefacts do. It may "
+        "be no clone; check them against a panel of normals."
+        for clone in sorted({int(clones.nodes[place]) for place in clones.like_artefacts if place not in clones.flags})
+    ]
+    if flagged := sorted(place for place, reason in clones.flags.items() if reason == shared_artefacts.REASON):
+        found.append(
+            f"{len(flagged):,} variants have the same low VAF in every sample, as mapping artefacts do, and were "
+            f"flagged and left out of the tree: {labelled(reads, rows[flagged])}. A small clone that is evenly mixed "
+            "through all samples would look the same; check them against a panel of normals."
+        )
     return found
 
 

@@ -23,6 +23,7 @@ class Clones:
     observation: ObservationModel | None = None
     histories: Histories | None = None
     intervals: CcfIntervals | None = None
+    like_artefacts: tuple[int, ...] = ()  # one mutation of each clone that a shared artefact would fit nearly as well
 
     @property
     def sizes(self) -> Ints:

@@ -16,7 +16,7 @@ FOLLOWED = 3
 URN = 3.0  # about the number of chromosomes that one clone's changes of copy number strike
 # In log likelihood:
 NOISE_COST = 3.0  # of taking a cluster for noise
-ARTEFACT_COST = 1.0  # and for an artefact that all samples share
+ARTEFACT_COST = -1.0  # and for an artefact that all samples share; below 0, a toss-up goes to the artefact
 ABSORBED_LOSS = 4.0  # the most that each mutation may lose when other clones take it in
 LOCAL_WEIGHT, LOCAL_BONUS = 2.0, 5.0  # what lying in one place counts towards that, and the most beyond the loss
 NO_PLACE = "fits no clone and no place in the tree"

@@ -8,6 +8,7 @@ from orchard.cluster.clones import Clones
 from orchard.cluster.garbage import explain_outliers
 from orchard.cluster.misfits import NO_PLACE
 from orchard.cluster.options import ClusterOptions
+from orchard.cluster.shared_artefacts import doubtful_rows
 from orchard.mixture.assignment import copies_of, posteriors
 from orchard.mixture.clone_tree import FORBIDDEN, SECOND_FOUNDER_COST
 from orchard.mixture.errors import detect_cancer
@@ -69,6 +70,7 @@ def describe_clones(
         if mixture.has_trunk
         else None,
         intervals=ccf_intervals(fitted, parents, fractions, observation.purity, given),
+        like_artefacts=tuple(np.searchsorted(rows, doubtful_rows(fitted)).tolist()),
     )
     spare = aside.clusters
     with_spare = mixture.with_clones(spare.sizes, spare.fractions, spare.exposure, spare.doubling)

@@ -9,7 +9,7 @@ import numpy as np
 
 from orchard.mixture.histories import Course, HistoryList
 from orchard.mixture.posterior import Posterior, sum_histories
-from orchard.model.arrays import Floats
+from orchard.model.arrays import Floats, Ints
 
 REASON = "artefact: the same low VAF in every sample, whatever its purity"
 VAFS = np.geomspace(0.004, 0.25, 30)
@@ -17,6 +17,14 @@ HIGHEST_VAF = 0.12  # of a cluster's mean
 WIDTHS = (0.2, 0.35, 0.6)  # of the log VAF between variants
 LEAST_SAMPLES = 3
 FIT_COST = 3.0  # in log likelihood, for choosing the group's level and width
+DOUBTFUL_GAIN = -8.0  # above it a clone is warned of. Of 19 simulated clones with low, even VAFs, none was above -9
+
+
+def doubtful_rows(fitted: Posterior) -> Ints:
+    """The most typical mutation of each clone that may be such an artefact, as a row of the reads."""
+    clones = np.flatnonzero(gains_as_artefacts(fitted) > DOUBTFUL_GAIN) if fitted.mixture.has_trunk else []
+    result: Ints = fitted.evidence.rows[fitted.shares[:, clones].argmax(axis=0)]
+    return result
 
 
 def gains_as_artefacts(fitted: Posterior) -> Floats:

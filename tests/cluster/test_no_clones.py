@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.cluster.patients import PARENTS, Patient
+from tests.preprocess.files import table
 
 PURITY = [0.7, 0.6, 0.5]
 
@@ -65,6 +66,7 @@ def test_artefacts_that_all_samples_share_are_flagged(patient, tmp_path):
     result = patient.analyse(patient.joint_vcf(tmp_path))
     assert result.tree == PARENTS
     assert result.flagged("artefact") >= 20
+    assert result.warns("have the same low VAF in every sample")
 
 
 @pytest.mark.parametrize(("purity", "give_purity"), [(0, False), (0, True), (0.002, False)])
@@ -99,3 +101,11 @@ def test_a_wrong_purity_is_warned_of_in_the_log_the_page_and_the_summary(orchard
     for text in (outcome.err, (tmp_path / "out/report.html").read_text(), " ".join(summary["warnings"])):
         assert "The trunk lies far from the given purity" in text
         assert ", not 0.95)" in text
+
+
+def test_a_given_clone_that_an_artefact_would_fit_too_is_warned_of(patient, tmp_path):
+    patient.add("artefact", 25, patient.rng.lognormal(np.log(0.05), 0.3, (25, 1)))
+    rows = (f"{name} {group}" for name, group in zip(patient.names, patient.groups, strict=True))
+    clusters = table(tmp_path / "clusters.tsv", "mutation_id cluster_id", *rows)
+    result = patient.analyse(patient.joint_vcf(tmp_path), clusters=clusters)
+    assert result.warns(f"clone {result.main_groups.index('artefact')} have about the same low VAF")
