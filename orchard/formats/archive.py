@@ -19,11 +19,10 @@ from orchard.model.fingerprint import Fingerprint
 from orchard.model.matching import reads_for_trees, recheck
 from orchard.model.observation import ObservationModel
 from orchard.model.reads import Reads
-from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
+from orchard.model.trees import ROUNDING, Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
 from orchard.model.version import VERSION
 
 FORMAT_VERSION = 2
-FREQUENCY_TOLERANCE = 1e-3
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OverflowError)
 
 
@@ -88,9 +87,7 @@ def trees_from_members(members: Members) -> Trees:
         intervals=read_intervals(members),
         fingerprint=read_fingerprint(members),
     )
-    if trees.phi.min() < -FREQUENCY_TOLERANCE or trees.phi.max() > 1 + FREQUENCY_TOLERANCE:
-        raise InputError("phi.npy holds frequencies outside 0 to 1")
-    if trees.probabilities.min() < 0 or not 0 < trees.probabilities.max() <= 1 + FREQUENCY_TOLERANCE:
+    if trees.probabilities.min() < 0 or not 0 < trees.probabilities.max() <= 1 + ROUNDING:
         raise InputError("prob.npy does not hold probabilities")
     return trees
 

@@ -35,6 +35,11 @@ def column_key(name: str) -> str:
     return re.sub(r"[\s_.\-]+", "_", name.strip().lstrip("#").strip().casefold())
 
 
+def gapless_key(name: str) -> str:
+    """Makes "MinorCN" and "Minor CN" the same, for where no column has the name itself."""
+    return column_key(name).replace("_", "")
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Trimmed text cells under a header. Methods take a column's name, or several that mean the same."""
@@ -52,7 +57,7 @@ class Table:
         return InputError(message, self.path, self.lines[row])
 
     def has(self, *names: str) -> bool:
-        return not set(map(column_key, self.header)).isdisjoint(map(column_key, names))
+        return not set(map(gapless_key, self.header)).isdisjoint(map(gapless_key, names))
 
     def fits(self, layout: Layout) -> bool:
         return all(self.has(*names) for names in synonyms(layout))
@@ -65,9 +70,11 @@ class Table:
         return self.text(*names) if self.has(*names) else [""] * len(self)
 
     def text(self, *names: str) -> list[str]:
-        keys = [column_key(name) for name in self.header]
-        key = next((key for key in map(column_key, names) if key in keys), None)
-        if key is None:
+        for as_key in (column_key, gapless_key):
+            keys = [*map(as_key, self.header)]
+            if (key := next((key for key in map(as_key, names) if key in keys), None)) is not None:
+                break
+        else:
             raise InputError(f"there is no column {names[0]!r}; add it to the header", self.path)
         first, *copies = ([row[index] for row in self.rows] for index, other in enumerate(keys) if other == key)
         if any(copy != first for copy in copies):
@@ -102,7 +109,7 @@ def synonyms(layout: Layout) -> list[tuple[str, ...]]:
 
 def parse_number(cell: str) -> float:
     """The cell's value, or NaN if it is not a finite number."""
-    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     try:
         value = float(cell if "." in cell else cell.replace(",", ".", 1))
     except ValueError:
@@ -236,14 +243,14 @@ def find_header(
 ) -> tuple[int, str, list[str]]:
     """The header's index in `lines`, its delimiter and its cells."""
     nearest: tuple[float, int, list[str]] = (0, 0, [names[0] for names in layouts[0]])
-    wanted = [[set(map(column_key, names)) for names in layout] for layout in layouts]
+    wanted = [[set(map(gapless_key, names)) for names in layout] for layout in layouts]
     budget = HEADER_SEARCH_CELLS
     for index, line in enumerate(lines[:HEADER_SEARCH_LINES]):
         if budget < 0:
             break
         for delimiter in DELIMITERS:
             cells = split_line(line[:100_000], delimiter)
-            keys = set(map(column_key, cells))
+            keys = set(map(gapless_key, cells))
             budget -= len(cells)
             for layout, layout_keys in zip(layouts, wanted, strict=True):
                 absent = [names[0] for names, same in zip(layout, layout_keys, strict=True) if keys.isdisjoint(same)]
@@ -266,8 +273,12 @@ def fit_to_header(
     rows: list[list[str]], lines: list[int], width: int, path: AnyPath, delimiter: str
 ) -> list[list[str]]:
     """Drop R's row names and empty cells past the last column, and restore trailing cells that an editor trimmed."""
-    if rows and delimiter != "," and all(len(row) == width + 1 and row[0].isdigit() and row[-1] for row in rows):
-        return [row[1:] for row in rows]
+
+    def is_numbered(row: list[str]) -> bool:
+        return any(row[width : width + 1]) and not any(row[width + 1 :]) and row[0].removesuffix(".0").isdigit()
+
+    if rows and delimiter != "," and all(map(is_numbered, rows)):
+        return [row[1 : width + 1] for row in rows]
     for row, line in zip(rows, lines, strict=True):
         if len(row) != width:
             if any(row[width:]):

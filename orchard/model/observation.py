@@ -6,6 +6,11 @@ import numpy as np
 
 from orchard.model.arrays import Floats
 from orchard.model.errors import InputError
+from orchard.model.limits import MAX_DEPTH
+from orchard.model.plain import settle_arrays
+
+# Well past what a fit gives, even on its way, and short of what would overflow.
+UPPER_LIMITS = {"purity": 2, "error_rate": 0.5, "least_vaf": 1, "assayed": 1, "overdispersion": 1, "bias": 100}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +27,16 @@ class ObservationModel:
     bias: float = 0.0  # the variance of a mutation's own shift in log odds, which all its samples share
 
     def __post_init__(self) -> None:
+        names = [field.name for field in fields(self)]
+        settle_arrays(self, np.float64, *names, ndmin=0)
         for field in fields(self):
-            values = np.asarray(getattr(self, field.name))
-            if not (np.isfinite(values) & (values >= 0)).all() or values.shape not in ((), self.purity.shape):
-                raise InputError(f"the observation model's {field.name} must be one number from 0 for each sample")
+            values, most = getattr(self, field.name), UPPER_LIMITS.get(field.name, MAX_DEPTH)
+            shape = () if isinstance(field.default, float) else (self.purity.size,)
+            if values is None or values.shape not in ((), shape) or not ((values >= 0) & (values <= most)).all():
+                each = " for each sample" if shape else ""
+                raise InputError(f"the observation model's {field.name} must be one number from 0 to {most:g}{each}")
+            if not values.shape:
+                object.__setattr__(self, field.name, np.full(shape, values) if shape else float(values))
 
     def dispersion(self, depth: Floats) -> Floats:
         """How many times the binomial variance a count has at this depth."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from orchard.model.arrays import Floats, Ints
+from orchard.model.copies import MAX_COPIES
 from orchard.model.errors import InputError
 from orchard.model.fingerprint import Fingerprint
 from orchard.model.observation import ObservationModel
@@ -17,6 +18,8 @@ from orchard.model.reads import Reads, check_distinct
 from orchard.model.topology import check_trees, own_shares
 
 WELL_SUPPORTED = 0.9
+ROUNDING = 1e-3  # by which other programs' frequencies may pass their bounds
+MAX_OMEGA = 10**30  # fits the archive's single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,11 @@ class Assignments:
     probability: Floats
     flags: tuple[str, ...]  # why the mutation fits no clone; "" where it fits
 
+    def __post_init__(self) -> None:
+        settle_values(self)
+        settle_arrays(self, np.int64, "nodes")
+        settle_arrays(self, np.float64, "probability")
+
 
 @dataclass(frozen=True, eq=False)
 class Histories:
@@ -54,6 +62,10 @@ class Histories:
     multiplicity: Ints  # mutant copies in a cell of the clone in which it arose
     lost_in: Ints  # the node that lost every copy; 0 if none did
     omega: Floats  # mutations x samples: the expected VAF over its clone's frequency. Many copies take it above 1
+
+    def __post_init__(self) -> None:
+        settle_arrays(self, np.int64, "multiplicity", "lost_in")
+        settle_arrays(self, np.float64, "omega")
 
     def as_probabilities(self, rows: Ints | slice = slice(None)) -> Floats:
         """The omegas as an .ssm holds them."""
@@ -67,6 +79,9 @@ class CcfIntervals:
     low: Floats
     high: Floats
 
+    def __post_init__(self) -> None:
+        settle_arrays(self, np.float64, "low", "high")
+
 
 @dataclass(frozen=True, eq=False)
 class SizeScores:
@@ -75,6 +90,10 @@ class SizeScores:
     sizes: Ints
     scores: Floats
     criterion: str
+
+    def __post_init__(self) -> None:
+        settle_arrays(self, np.int64, "sizes")
+        settle_arrays(self, np.float64, "scores")
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +105,11 @@ class Support:
     consensus: Ints  # parent vector of the tree that keeps only well-supported ancestry
     replicates: int
     drawn: Ints | None = None  # replicates x nodes: each replicate's parent vector
+
+    def __post_init__(self) -> None:
+        settle_arrays(self, np.float64, "edges", "ancestors")
+        settle_arrays(self, np.int64, "consensus", "drawn")
+        object.__setattr__(self, "replicates", plain(self.replicates))
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +184,7 @@ class Trees:
                 raise InputError(f"{name} has shape {array.shape} where the other contents call for {shape}")
             if not np.isfinite(array).all():
                 raise InputError(f"{name} holds a value that is not a finite number")
+        self.check_ranges()
         check_distinct(self.samples, "sample name")
         check_clusters(self.clusters, self.garbage)
         check_purity(self.purity, self.samples)
@@ -175,6 +200,21 @@ class Trees:
             raise InputError(f"a mutation is assigned to a node outside 1 to {n_nodes}")
         if self.histories is not None and ((self.histories.lost_in < 0) | (self.histories.lost_in > n_nodes)).any():
             raise InputError(f"a mutation is lost in a node outside 1 to {n_nodes}")
+
+    def check_ranges(self) -> None:
+        ranges: list[tuple[str, Any, float]] = [("phi", self.phi, 1)]
+        if self.assignments is not None:
+            ranges.append(("assignment probabilities", self.assignments.probability, 1))
+        if self.histories is not None:
+            ranges += [
+                ("multiplicity", self.histories.multiplicity, MAX_COPIES),
+                ("fitted omega", self.histories.omega, MAX_OMEGA),
+            ]
+        if self.support is not None:
+            ranges += [("edge support", self.support.edges, 1), ("ancestor support", self.support.ancestors, 1)]
+        for name, array, most in ranges:
+            if array.size and not -ROUNDING <= array.min() <= array.max() <= most + ROUNDING:
+                raise InputError(f"{name} holds a value outside 0 to {most:,}")
 
     def as_params(self) -> Params:
         """The nodes as clusters, with all that is known of the samples."""

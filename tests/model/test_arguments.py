@@ -3,6 +3,7 @@
 import copy
 import json
 from dataclasses import asdict, fields, replace
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -52,13 +53,13 @@ def reversed_samples(reads):
 @pytest.mark.parametrize("parent", [-1, 99, 4])
 def test_a_tree_that_was_broken_in_place_is_refused(case, tmp_path, parent):
     reads, truth, trees = case
-    sound = copy.deepcopy(trees)
+    valid = copy.deepcopy(trees)
     truth.structures[0, 3] = trees.parents[0, 3] = parent
     calls = [
         *((step, reads, trees, tmp_path) for step in WITH_TREES.values()),
         *((step, reads, truth) for step in (orchard.fit_trees, orchard.truth_trees, orchard.infer_phylogeny)),
-        (orchard.evaluate_trees, reads, sound, trees),
-        (orchard.merge_trees, [sound, trees]),
+        (orchard.evaluate_trees, reads, valid, trees),
+        (orchard.merge_trees, [valid, trees]),
         (orchard.write_archive, trees, tmp_path / "out"),
         (orchard.write_params, truth, tmp_path / "out"),
     ]
@@ -162,6 +163,41 @@ def test_data_types_take_lists_and_numpy_values(case, as_array):
     np.testing.assert_array_equal(found.phi, trees.phi)
 
 
+@pytest.fixture(scope="module")
+def clones(original):
+    return orchard.infer_phylogeny(original[0], options=orchard.RunOptions(replicates=3)).clones
+
+
+@pytest.mark.parametrize("as_array", [False, True])
+@pytest.mark.parametrize("part", ["assignments", "size_scores", "support", "observation", "histories", "intervals"])
+def test_a_results_parts_take_lists_and_numpy_values(clones, part, as_array):
+    loose = replace(clones, **{part: rebuilt(getattr(clones, part), as_array)})
+    assert format_archive(loose) == format_archive(clones)
+
+
+@pytest.mark.parametrize(
+    ("array", "value"),
+    [
+        ("phi", -1),
+        ("assignments.probability", 2),
+        ("assignments.nodes", 0),
+        ("histories.lost_in", 99),
+        ("histories.multiplicity", -1),
+        ("histories.omega", 1e300),
+        ("observation.purity", 5),
+        ("observation.error_rate", 1),
+        ("observation.least_reads", np.nan),
+        ("support.edges", 2),
+    ],
+)
+def test_clones_that_were_broken_in_place_are_refused(original, clones, tmp_path, array, value):
+    broken = copy.deepcopy(clones)
+    attrgetter(array)(broken).flat[-1] = value
+    for step in WITH_TREES.values():
+        with pytest.raises(InputError, match=r"outside|must"):
+            step(original[0], broken, tmp_path)
+
+
 SEQUENCES = {"purity": (0.5,), "genes": ("TP53", "APC"), "sample_order": ("b", "a"), "tumour_columns": ("T",)}
 
 
@@ -193,6 +229,6 @@ def test_one_tree_or_one_value_needs_no_list():
         lambda: SearchOptions(beam_width=1.5),
     ],
 )
-def test_what_no_conversion_can_mend_is_refused(make):
+def test_what_no_conversion_can_correct_is_refused(make):
     with pytest.raises((InputError, OptionError)):
         make()

@@ -53,6 +53,8 @@ def read(lines, *places, purity=0.5, **options):
         (["ID chrom loc.start loc.end num.mark seg.mean C", "S 1 10 20 5 0.3 3"], None),
         (["1 9 20 3 gain AAB 5.2 somatic 0"], 1),
         (["1 9 20 3 gain"], None),
+        (["1 9 20 3 Gain"], None),
+        ([BATTENBERG, "1.0 1 10 20 0.6 2 1 1 NA NA NA _"], 1),
         (["1 9 20 3 gain somatic 0"], None),
         ([*SITES_ONLY, "1 10 1 N <CNV> . PASS SVTYPE=DUP;END=20;CF_EM=0.5;TCN_EM=3;LCN_EM=1"], 1),
         ([*DRAGEN, "1 9 . N <DUP> 90 PASS END=20 GT:CN:MCN 0/1:3:1"], 1),
@@ -75,6 +77,8 @@ def test_each_format_and_its_boundaries(lines, minor):
         ([PURPLE, "1 10 20 2.5 9 1 1.5"], (2.5, 1)),
         ([PURPLE, "1 10 20 -0.2 9 0 -0.2"], (0, 0)),
         ([TITAN, "S 1 10 20 1 0 1 0.25"], (1.75, 0.75)),
+        ([TITAN.replace("orCN", "or.Cn"), "S 1 10 20 1 0 1 0.25"], (1.75, 0.75)),
+        ([PURPLE, "1 10 20 \u22120.2 9 0 0"], (0, 0)),
         ([HATCHET, "1 9 20 S 1|1 0.5 1|2 0.125 2|0 0.375"], (2.25, 0.5)),
         ([ABSOLUTE, "S 1 10 20 2 0.8 1 1 1 1 0 0 0 0.99 1"], (1.6, 0.6)),
         ([ABSOLUTE, "S 2 1 9 2 0.4 1.2 0 2 0 0 0 0 0 2", "S 1 10 20 2 0.8 0.92 1 1 0 1 0 0 1 1"], (2.3, 1)),
@@ -99,6 +103,14 @@ def test_a_subclonal_change_on_a_males_x_is_mixed_with_one_copy():
 
 def test_columns_that_are_not_understood_are_not_passed_over_in_silence():
     assert warned(read(["chrom start end cn minor_allele", "1 1 9 3 1"], "1:5"), "and not 'minor_allele'")
+
+
+def test_segments_whose_chromosome_was_lost_get_a_warning():
+    assert warned(read(["chrom start end cn", "1 1 9 3", "NA 1 9 1"], "1:5"), "a chromosome called 'NA'")
+
+
+def test_a_columns_own_name_goes_before_the_same_letters_without_gaps():
+    assert copies(read(["chrom start end cn minorcn minor_cn", "1 1 9 3 0 1"], "1:5")) == [(3, 1)]
 
 
 def test_freec_lists_what_differs_from_the_ploidy():

@@ -17,7 +17,7 @@ START = (
 )
 END = ("end", "endpos", "end.pos", "End_Position", "loc.end", "to", "End.bp", "End_Position.bp.", "End_Position(bp)")
 WHAT = "a copy-number segment table"
-FREEC_ROW = re.compile(r'"?[\w.]+"?\s*([\t,; ])(?:\s*"?[\d.]+"?\s*\1){3}\s*"?(?:gain|loss|neutral)\b')
+FREEC_ROW = re.compile(r'"?[\w.]+"?\s*([\t,; ])(?:\s*"?[\d.]+"?\s*\1){3}\s*"?(?i:gain|loss|neutral)\b')
 FREEC_COLUMNS = ("chr", "start", "end", "copy number", "status", "genotype", "uncertainty", "origin", "germline")
 FREEC_BINS = ("Chromosome", "Start", "MedianRatio", "CopyNumber")
 LONGEST_BIN = 1_000_000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orchard.formats.table import Table
+from orchard.formats.table import MISSING, Table
 from orchard.model.errors import InputError
 from orchard.preprocess.copy_number.files import CHROMOSOME, END, START
 from orchard.preprocess.copy_number.formats import FORMATS, Copies, Rows, SegmentFormat
@@ -34,6 +34,11 @@ def sample_segments(
     starts, ends = table.counts(*START) + kind.starts_from_zero, table.counts(*END)
     intervals = Intervals.from_table(table, genome, CHROMOSOME, starts, ends)
     name_sex_chromosomes(intervals, genome, kind)
+    if unnamed := [name for name in intervals.by_start if name.casefold() in MISSING]:
+        owner.warnings.append(
+            f"Some segments in {table.path} are on a chromosome called {unnamed[0]!r}, as X and Y are once a program "
+            "has read the column as numbers. Restore the names."
+        )
     is_autosomal = np.ones(len(table), dtype=bool)
     for chromosome in intervals.by_start.keys() & {"X", "Y"}:
         is_autosomal[intervals.by_start[chromosome]] = False
