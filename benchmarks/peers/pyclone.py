@@ -1,7 +1,8 @@
 """PyClone-VI clusters the mutations, and PhyClone builds a tree over its clusters (both Roth-Lab)."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,33 +18,43 @@ PHYCLONE_FLAGS = ("--num-iters", 1000, "--num-chains", 1, "--seed", 1)
 
 def pyclone_then_phyclone(pyclone: Sequence[str], phyclone: Sequence[str]) -> Program:
     def run(job: Job) -> tuple[Usage, BareTree]:
-        names = ("counts.tsv", "fit.h5", "clusters.tsv", "trace.h5", "clones.tsv", "tree.nwk")
-        counts, fit, clusters, trace, clones, tree = (job.scratch / name for name in names)
-        reads = job.case.reads
-        count_table(reads).to_csv(counts, sep="\t", index=False)
-        usage = (
-            job.measure(*pyclone, "fit", "-i", counts, "-o", fit, *PYCLONE_FLAGS)
-            + job.measure(*pyclone, "write-results-file", "-i", fit, "-o", clusters)
-            + job.measure(*phyclone, "run", "-i", counts, "--cluster-file", clusters, "-o", trace, *PHYCLONE_FLAGS)
-            + job.measure(*phyclone, "map", "-i", trace, "-o", clones, "-t", tree)
-        )
-        return usage, clone_tree(pd.read_csv(clones, sep="\t", dtype=str), tree.read_text())
+        return run_both(pyclone, phyclone, count_table(job.case.reads), job.scratch, job.measure)
 
     return run
 
 
-def count_table(reads: Reads) -> pd.DataFrame:
-    if (reads.omega != 0.5).any():
-        raise RunError("not run: its input needs copy numbers, which an .ssm only implies where diploid")
+def run_both(
+    pyclone: Sequence[str], phyclone: Sequence[str], table: pd.DataFrame, scratch: Path, measure: Callable[..., Usage]
+) -> tuple[Usage, BareTree]:
+    names = ("counts.tsv", "fit.h5", "clusters.tsv", "trace.h5", "clones.tsv", "tree.nwk")
+    counts, fit, clusters, trace, clones, tree = (scratch / name for name in names)
+    table.to_csv(counts, sep="\t", index=False)
+    usage = (
+        measure(*pyclone, "fit", "-i", counts, "-o", fit, *PYCLONE_FLAGS)
+        + measure(*pyclone, "write-results-file", "-i", fit, "-o", clusters)
+        + measure(*phyclone, "run", "-i", counts, "--cluster-file", clusters, "-o", trace, *PHYCLONE_FLAGS)
+        + measure(*phyclone, "map", "-i", trace, "-o", clones, "-t", tree)
+    )
+    return usage, clone_tree(pd.read_csv(clones, sep="\t", dtype=str), tree.read_text())
+
+
+def count_table(reads: Reads, purity: Sequence[float | None] = ()) -> pd.DataFrame:
+    """Copy numbers are rounded, as both programs need, with at least one copy of the major allele."""
+    major = minor = np.ones(reads.total.shape)
+    if reads.copies is not None:
+        major, minor = (np.rint(np.nan_to_num(values, nan=1)) for values in (reads.copies.major, reads.copies.minor))
+    elif (reads.omega != 0.5).any():
+        raise RunError("not run: its input needs copy numbers, which a plain .ssm only implies where diploid")
     return pd.DataFrame(
         {
             "mutation_id": np.repeat(reads.ids, reads.n_samples),
             "sample_id": np.tile(reads.samples, reads.n_mutations),
             "ref_counts": (reads.total - reads.variant).ravel(),
             "alt_counts": reads.variant.ravel(),
-            "major_cn": 1,
-            "minor_cn": 1,
+            "major_cn": major.clip(1).astype(int).ravel(),
+            "minor_cn": minor.astype(int).ravel(),
             "normal_cn": 2,
+            "tumour_content": np.tile([value or 1 for value in purity or [1] * reads.n_samples], reads.n_mutations),
         }
     )
 

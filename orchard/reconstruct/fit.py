@@ -18,6 +18,8 @@ from orchard.reconstruct.nodes import NodeReads
 from orchard.reconstruct.options import SearchOptions
 from orchard.reconstruct.threads import map_on_threads
 
+CELLS_AT_ONCE = 1_000_000  # mutations x samples; gathering takes several copies of them
+
 
 class Problem:
     """Read counts and params, checked against each other and gathered into nodes."""
@@ -29,9 +31,13 @@ class Problem:
         self.clusters: Clusters = params.nodes(reads)
         rows, nodes = members(reads, self.clusters)
         self.n_mutations = len(rows)
-        variant, total = reads.variant[rows], reads.total[rows]
-        self.nodes = NodeReads.gather(nodes, variant, total, reads.omega[rows])
-        self.constant = float(log_choose(total, variant).sum())
+        self.constant, parts, step = 0.0, [], max(CELLS_AT_ONCE // reads.n_samples, 1)
+        for start in range(0, len(rows), step):
+            own = rows[start : start + step]
+            variant, total = reads.variant[own], reads.total[own]
+            parts.append(NodeReads.gather(nodes[start : start + step], variant, total, reads.omega[own]))
+            self.constant += float(log_choose(total, variant).sum())
+        self.nodes = NodeReads.joined(parts)
         self.params = params.with_unnamed_as_garbage(reads)
 
     def fit(self, parents: Ints, control: engine.Control, cores: int = 1) -> Tree:

@@ -39,6 +39,13 @@ class NodeReads:
         sums = [np.add.reduceat(counts.take(order, axis=0), firsts).astype(np.float64) for counts in (variant, total)]
         return cls(np.searchsorted(nodes[firsts], np.arange(1, nodes[-1] + 2)), sums[0], sums[1], omega[firsts])
 
+    @classmethod
+    def joined(cls, parts: Sequence["NodeReads"]) -> "NodeReads":
+        """Of parts that follow each other in the order of their nodes. Neighbours may share one."""
+        nodes = np.concatenate([np.repeat(np.arange(part.n_nodes), np.diff(part.starts)) for part in parts])
+        variant, total, omega = map(np.concatenate, zip(*(part._counts for part in parts), strict=True))
+        return cls(np.searchsorted(nodes, np.arange(nodes[-1] + 2)), variant, total, omega)
+
     @property
     def n_nodes(self) -> int:
         return len(self.starts) - 1

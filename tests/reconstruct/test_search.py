@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import binom
 
 from orchard import InputError, OptionError, Params, Reads, SearchOptions, fit_trees, merge_trees, reconstruct_trees
+from orchard.simulate import SimulationOptions, simulate_patient
 from tests import twins
 
 
@@ -171,3 +172,12 @@ def test_a_known_purity_keeps_clones_out_of_the_normal_cells(purity, founders):
     best = search(reads, Params(reads.samples, purity=purity), sparsity=0).best
     assert (best.parents == 0).sum() == founders
     np.testing.assert_allclose(best.phi[1], 0.5, atol=0.01)
+
+
+def test_gathering_in_blocks_gives_the_same_fit(monkeypatch):
+    patient = simulate_patient(SimulationOptions(mutations=100, clones=5, samples=3, copy_number=0.4))
+    whole = fit_trees(patient.reads, patient.truth).best
+    monkeypatch.setattr("orchard.reconstruct.fit.CELLS_AT_ONCE", 21)
+    in_blocks = fit_trees(patient.reads, patient.truth).best
+    assert in_blocks.phi == pytest.approx(whole.phi, abs=1e-6)
+    assert in_blocks.log_likelihood == pytest.approx(whole.log_likelihood)
