@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.topology import depths, mean_depth
 from orchard.reconstruct import tuning
-from orchard.reconstruct.pools import PooledTree, cut_chains, pool_chains
+from orchard.reconstruct.pools import PooledTree, cut_chains, nearest_marked, pool_chains
 from orchard.reconstruct.refine import Refiner
 
 
@@ -25,12 +25,18 @@ class DeepTree:
 
 def refine_tree(refiner: Refiner, parents: Ints, rounds: int) -> Ints:
     """Refine a large tree through pools if that at least halves its depth, and any other node by node."""
-    if len(parents) > tuning.MANY_NODES and (depth := mean_depth(parents)) > tuning.DEEP:
+    if len(parents) > tuning.MANY_NODES and (depth := mean_depth(parents)) > tuning.DEEP * len(parents) ** 0.5:
         tree = assess(refiner, parents)
         pooled = tree.pooled(1)
         if depths(pooled.parents)[pooled.pools].mean() < depth / 2:
-            return refine_deep_tree(refiner, tree, rounds, len(pooled.parents))
+            return unchained(refine_deep_tree(refiner, tree, rounds, len(pooled.parents)), refiner.nodes.detected())
     return refiner.refine(parents, rounds)
+
+
+def unchained(parents: Ints, detected: Bools) -> Ints:
+    """Nodes without variant reads become leaves, which fits no worse. Their pool's chain would claim an order."""
+    stays = np.r_[True, detected | (parents == 0)]  # a founder stays one
+    return nearest_marked(np.r_[0, parents], stays)[parents]
 
 
 def refine_deep_tree(refiner: Refiner, best: DeepTree, rounds: int, fewest_pools: int) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orchard.core import engine
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.likelihood import log_kernel
 from orchard.model.workers import StopSignal, run_jobs
 from orchard.reconstruct import tuning
@@ -84,6 +84,11 @@ class NodeReads:
     def log_kernel(self, phi: Floats) -> float:
         """The log likelihood of these frequencies, root first, without the binomial coefficients."""
         return float(log_kernel(self.variant, self.total, self.omega, self._by_row(phi[1:])).sum())
+
+    def detected(self) -> Bools:
+        """Whether each node has a variant read that says something of its frequency."""
+        detected: Bools = self._by_node(self.variant * self.omega).sum(axis=1) > 0
+        return detected
 
     def observed(self) -> Floats:
         """Each node's frequency from its pooled reads alone; its sample's mean where it has none."""

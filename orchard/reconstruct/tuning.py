@@ -45,9 +45,10 @@ CELLS_WORTH_A_THREAD = 30_000
 
 # Deep trees. Evidence is from the deep suite.
 
-# The mean depth above which refinement may pool. With 0 the large suite, whose trees are shallow, has 0.05 more error;
-# with 20 it is unchanged. Two trees of 100 clones, with depths near 35, gain 0.02 and 0.03 bits from pools.
-DEEP = 25
+# Refinement may pool if the mean depth is over this times the root of the number of nodes. With 3, a tree of 1,000
+# mutations in 100 clones loses 0.02 bits. With 0, barely detected mutations of shallow trees are put in chains: 6,000
+# clones of one mutation, in 3 samples at 50x, have 0.05 more error.
+DEEP = 1.0
 # Edges between alike nodes that a lineage keeps open while it is drawn. 4 and 64 do the same, at 0.9 and 1.1 times the
 # time. With no pooling, 10,000 mutations in 30 clones fit the same and take 14 times as long.
 OPEN_CHAIN = 16

@@ -1,17 +1,19 @@
 """Searches over more nodes than `MANY_NODES`."""
 
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 import pytest
 
 from orchard.core import engine
 from orchard.model.topology import ancestry, check_trees, mean_depth
-from orchard.reconstruct import tuning
+from orchard.reconstruct import deep, tuning
 from orchard.reconstruct.instance import search_instance
 from orchard.reconstruct.nodes import NodeReads
 from orchard.reconstruct.options import SearchOptions
 from orchard.reconstruct.pools import PooledTree, cut_chains, pool_chains
+from orchard.reconstruct.refine import Refiner
 from tests import twins
 from tests.reconstruct.test_search import assert_same_trees, reads_of, search
 
@@ -63,7 +65,7 @@ def test_emptied_pools_leave_the_ancestry_of_the_others(seed):
 def test_a_deep_tree_has_its_clones_relations_and_fits_as_well_as_without_pools(monkeypatch, monoprimary):
     reads = deep_reads(5)
     drawn, refined = (search(reads, num_instances=1, refine=n, force_monoprimary=monoprimary).best for n in (0, 4))
-    assert mean_depth(refined.parents) > tuning.DEEP
+    assert mean_depth(refined.parents) > tuning.DEEP * reads.n_mutations**0.5
     assert refined.log_likelihood > drawn.log_likelihood + 20
     assert not monoprimary or (refined.parents == 0).sum() == 1
     clone = np.repeat(np.arange(1, 5), 120)
@@ -72,6 +74,30 @@ def test_a_deep_tree_has_its_clones_relations_and_fits_as_well_as_without_pools(
     monkeypatch.setattr(tuning, "DEEP", np.inf)
     unpooled = search(reads, num_instances=1, force_monoprimary=monoprimary).best
     assert unpooled.log_likelihood != refined.log_likelihood > unpooled.log_likelihood - 10
+
+
+def test_mutations_without_variant_reads_are_no_ancestors_in_a_deep_tree():
+    variant = np.vstack([deep_reads(9).variant, np.zeros((200, CLONES.shape[1]), dtype=int)])
+    parents = search(reads_of(variant), num_instances=1).best.parents
+    assert parents.max() <= len(variant) - 200
+
+
+def test_a_small_pool_does_not_take_the_mutations_of_a_large_neighbour():
+    variant = np.random.default_rng(10).binomial(100, np.repeat([[0.2, 0.2], [0.22, 0.18]], [950, 50], axis=0))
+    reads = reads_of(variant)
+    nodes = NodeReads.gather(np.arange(1, 1001), reads.variant, reads.total, reads.omega)
+    rules = {"monoprimary": False}
+    refiner = Refiner(nodes, np.ones((1000, 2)), np.arange(1, 1001), rules, Random(0), engine.Control())
+    tree = PooledTree(np.repeat([1, 2], [950, 50]), np.array([0, 0]))
+    without, weighted = ((deep.reassign(refiner, tree, prior).pools == 2).sum() for prior in (0, tuning.SIZE_PRIOR))
+    assert weighted < 100 < 300 < without
+
+
+def test_a_large_search_without_refinement_is_the_plain_sampler(monkeypatch):
+    reads = deep_reads(11, 105)
+    large = search(reads, num_instances=1, refine=0)
+    monkeypatch.setattr(tuning, "MANY_NODES", 10**6)
+    assert_same_trees(large, search(reads, num_instances=1, refine=0))
 
 
 def test_a_tree_that_is_scored_in_pieces_is_refined_as_well(monkeypatch):
