@@ -1,6 +1,7 @@
 """Where each mutation lies and what it changes, as far as its name says."""
 
 import re
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -36,12 +37,12 @@ class Loci:
 
     @classmethod
     def from_names(cls, names: Sequence[str]) -> "Loci":
-        chromosomes, positions, refs, alts = zip(*map(locus, names), strict=True)
-        index = {name: number for number, name in enumerate(filter(None, dict.fromkeys(chromosomes)))}
-        return cls(
-            tuple(index),
-            np.array([index.get(name, UNPLACED) for name in chromosomes], dtype=np.int64),
-            np.array([int(position[:18]) if position else 0 for position in positions], dtype=np.int64),
-            tuple(ref or "" for ref in refs),
-            tuple(alt or "" for alt in alts),
-        )
+        index: dict[str, int] = {}
+        chromosomes, positions, refs, alts = array("q"), array("q"), [], []
+        # One at a time: a million parsed names, all held at once, would take far more memory than the result.
+        for name, position, ref, alt in map(locus, names):
+            chromosomes.append(index.setdefault(name, len(index)) if name else UNPLACED)
+            positions.append(int(position[:18]) if position else 0)
+            refs.append(ref or "")
+            alts.append(alt or "")
+        return cls(tuple(index), np.array(chromosomes), np.array(positions), tuple(refs), tuple(alts))
