@@ -5,8 +5,6 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import fields
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +12,7 @@ from numpy.typing import NDArray
 
 from orchard.formats.outputs import write_outputs
 from orchard.formats.table import MISSING, Table, parse_number, plain_blocks, read_table
-from orchard.formats.text import AnyPath
+from orchard.formats.text import AnyPath, read_chunks
 from orchard.model.arrays import Bools, Floats, Ints, row_blocks
 from orchard.model.copies import MAX_COPIES, CopyNumbers
 from orchard.model.errors import InputError
@@ -30,33 +28,33 @@ def read_ssm(path: AnyPath, samples: Sequence[str] | None = None) -> Reads:
     """Read an .ssm file. It does not name its samples; without `samples` they are "Sample 1", "Sample 2" and so on."""
     # A table's cells take several times the memory of its numbers. Whatever fails in blocks, the whole table explains.
     with suppress(InputError):
-        if parts := [*reads_in_blocks(path, samples)]:
-            return stacked(parts)
+        if reads := read_in_blocks(path, samples):
+            return reads
     return reads_from_table(read_table(path, [SSM_COLUMNS], "an .ssm table"), samples)
 
 
-def reads_in_blocks(path: AnyPath, samples: Sequence[str] | None) -> Iterator[dict[str, Any]]:
-    """The fields of each block's `Reads`, and of its copy numbers."""
-    n_mutations = 0
+def read_in_blocks(path: AnyPath, samples: Sequence[str] | None) -> Reads | None:
+    """Each block is checked as a table of its own, and copied into its place."""
+    columns: dict[str, Any] = {}  # the fields of `Reads`, and of its copy numbers
+    copies: dict[str, Any] = {}
+    n_rows = done = 0
     for table in plain_blocks(path, SSM_COLUMNS):
-        reads = reads_from_table(table, samples)
-        samples, n_mutations = reads.samples, n_mutations + reads.n_mutations
-        check_size(n_mutations, len(samples))
-        yield vars(reads) | {"copies": reads.copies and vars(reads.copies)}
-
-
-def stacked(parts: list[dict[str, Any]]) -> Reads:
-    """Empties the parts a field at a time, so that only one field is ever held twice."""
-
-    def stack(owners: list[dict[str, Any]], name: str) -> Any:
-        values = [owner.pop(name) for owner in owners]
-        if isinstance(values[0], dict):
-            return CopyNumbers(**{name: stack(values, name) for name in list(values[0])})
-        if values[0] is None or name == "samples":
-            return values[0]
-        return tuple(chain(*values)) if isinstance(values[0], tuple) else np.concatenate(values)
-
-    return Reads(**{field.name: stack(parts, field.name) for field in fields(Reads)})
+        part = reads_from_table(table, samples)
+        samples, rows = part.samples, slice(done, done := done + len(table))
+        n_rows = n_rows or sum(chunk.count(b"\n") for chunk in read_chunks(path)) - 1
+        check_size(n_rows, len(samples))
+        for whole, own in ((columns, vars(part)), (copies, vars(part.copies) if part.copies else {})):
+            for name, values in own.items():
+                if isinstance(values, np.ndarray):
+                    if name not in whole:
+                        whole[name] = np.empty((n_rows, *values.shape[1:]), values.dtype)
+                    whole[name][rows] = values
+                elif isinstance(values, tuple):
+                    whole.setdefault(name, []).extend(values)
+    if not columns:
+        return None
+    columns.update(samples=samples, copies=CopyNumbers(**copies) if copies else None)
+    return Reads(**columns)
 
 
 def reads_from_table(table: Table, samples: Sequence[str] | None = None) -> Reads:

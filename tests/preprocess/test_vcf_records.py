@@ -9,6 +9,7 @@ import pytest
 from orchard.model.errors import InputError
 from orchard.preprocess.vcf import file as vcf_module
 from orchard.preprocess.vcf.file import as_text, open_vcf
+from orchard.preprocess.vcf.text import well_formed_blocks
 from tests.preprocess.files import call, counts, run, vcf
 
 DECLARED = [
@@ -117,3 +118,16 @@ def test_a_record_that_htslib_refuses_is_named():
     vcf("a.vcf", call("1:5", "9,9"), call("1:6", "1", keys=keys))
     with pytest.raises(InputError, match=r"a.vcf, line 4: htslib cannot read the record at 1:6"):
         run("a.vcf")
+
+
+@pytest.mark.parametrize("info", ["", ".", "AB", " A=1", "A=1 ", '"A=1"', "A=1-", "END=2E1"])
+@pytest.mark.parametrize("counts", ["5,6", "5,-", "5,99999999999", " 5,6"])
+def test_long_records_are_checked_as_short_ones_are(info, counts):
+    def checked(padding):
+        rows = [f"1\t1\t.\tA\tT\t.\t.\tX={padding}\tAD\t1,2", f"1\t2\t.\tA\tT\t.\t.\t{info}\tAD\t{counts}"]
+        with (path := vcf("a.vcf")).open("a") as file:
+            print(*rows, sep="\n", file=file)
+        return [*well_formed_blocks(path, open_vcf(path).header, ())]
+
+    is_well_formed = counts == "5,6" and info in ("", ".", "AB", "A=1-")
+    assert checked("x" * 5000) == checked("x") == [2 * is_well_formed]

@@ -113,6 +113,8 @@ def gather_candidates(calls: Calls, place: str | None) -> Candidates:
 
 def best_records(records: Ints) -> tuple[Ints, Ints]:
     """One record per mutation (passing, else with counts, else the first), and the mutations of the other records."""
+    if (np.diff(records[:, 0]) > 0).all():
+        return records, records[:0, 0]
     records = records[np.lexsort((records[:, 2] == UNMEASURED, records[:, 3] != PASSED, records[:, 0]))]
     is_first = np.diff(records[:, 0], prepend=-1) > 0
     return records[is_first], records[~is_first, 0]

@@ -14,14 +14,15 @@ import numpy as np
 
 from orchard.formats.table import DELIMITERS, parse_count, split_line
 from orchard.formats.text import AnyPath, is_plain_unicode, read_chunks, read_lines
+from orchard.model.arrays import Ints
 from orchard.model.errors import InputError, name_some
 
 FIXED_COLUMNS = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
-FIRST_SAMPLE = 9
+INFO, FIRST_SAMPLE = 7, 9
+LONG_RECORD = 400  # bytes
 BLOCK_BYTES = 1 << 16
 END_DECLARATION = '##INFO=<ID=END,Number=1,Type=Integer,Description="">'
 
-NOT_LAYOUT = bytes(set(range(256)) - set(b"\t\n\0"))
 NUMBER_SHAPES = bytes.maketrans(b"123456789\t\n,+", b"000000000:::-")
 PADDED_CELL = re.compile(rb'[\t\n](?:[ "]|(?<= .))')
 ODD_LINE_START = re.compile(rb"\n(?![^\t#`]+\t[0-9]{1,11}\t)")
@@ -78,10 +79,10 @@ def well_formed_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str
     # htslib takes END for the record's end only if it is declared as a number.
     is_end_declared = any(re.match(r"##INFO=<ID=END,.*Type=Integer", line) for line in header.meta)
     odd_values = [
-        re.compile(rf"{key}=(?<![^\t;]{key}=)".encode() + sound)
-        for key, sound in [
+        (f"{key}=".encode(), re.compile(rf"{key}=(?<![^\t;]{key}=)".encode() + odd))
+        for key, odd in [
             ("END", rb"(?![0-9]{1,9}[;\t\n])" if is_end_declared else b""),
-            *((re.escape(key), rb"(?![0-9]{1,9}(?:,[0-9]{1,9})*[;\t\n])") for key in info_numbers),
+            *((key, rb"(?![0-9]{1,9}(?:,[0-9]{1,9})*[;\t\n])") for key in info_numbers),
         ]
     ]
     header_lines = header.line
@@ -93,17 +94,29 @@ def well_formed_blocks(path: AnyPath, header: Header, info_numbers: Sequence[str
             return
         if not block:
             continue
-        layout = block.translate(None, NOT_LAYOUT)
-        count = len(layout) // len(row)
+        codes = np.frombuffer(block, np.uint8)
+        separators = np.flatnonzero(codes <= ord("\n"))
+        count = len(separators) // len(row)
+        is_aligned = block.endswith(b"\n") and codes[separators].tobytes() == row * count
+        if not is_aligned or any(key in block and pattern.search(block) for key, pattern in odd_values):
+            yield 0
+            continue
+        if len(block) > LONG_RECORD * count:
+            block = with_short_info(block, separators.reshape(count, -1))
         is_well_formed = (
-            block.endswith(b"\n")
-            and layout == row * count
-            and not ODD_LINE_START.search(b"\n" + block[:-1])
+            not ODD_LINE_START.search(b"\n" + block[:-1])
             and not ((b" " in block or b'"' in block) and PADDED_CELL.search(b"\n" + block))
             and not (header.columns and has_misread_count(block))
-            and not any(pattern.search(block) for pattern in odd_values)
         )
         yield count if is_well_formed else 0
+
+
+def with_short_info(block: bytes, separators: Ints) -> bytes:
+    """Only the first and last byte of each INFO, which is most of an annotated record and can only be padded."""
+    before, after = separators[:, INFO - 1], separators[:, INFO]
+    cuts = np.minimum(before + 2, after)
+    starts, ends = [0, *np.maximum(after - 1, cuts).tolist()], [*cuts.tolist(), len(block)]
+    return b"".join([block[start:end] for start, end in zip(starts, ends, strict=True)])
 
 
 def line_blocks(path: AnyPath) -> Iterator[bytes]:
