@@ -35,6 +35,8 @@ class PairLinkage:
         self.members = [[node] for node in range(len(phi))]
 
     def distances(self, cluster: int, others: list[int]) -> Floats:
+        from scipy.spatial.distance import cdist  # only these linkages need it, and it is slow to import
+
         if not others:
             return np.empty(0)
         sizes = np.array([len(self.members[other]) for other in others])
@@ -44,7 +46,7 @@ class PairLinkage:
         for start in range(0, len(far), BLOCK):
             part = by_node[start : start + BLOCK]
             for own_start in range(0, len(own), BLOCK):
-                block = euclidean(own[own_start : own_start + BLOCK], far[start : start + BLOCK])
+                block = cdist(own[own_start : own_start + BLOCK], far[start : start + BLOCK])
                 combine(part, combine.reduce(block, axis=0), out=part)
         result: Floats = combine.reduceat(by_node, np.cumsum(sizes) - sizes)
         return result / (sizes * len(own)) if self.average else result
@@ -59,10 +61,3 @@ class PairLinkage:
         self.members[kept], self.members[gone] = larger, []
         result: Floats = to_kept + share * (to_gone - to_kept) if self.average else np.minimum(to_kept, to_gone)
         return result
-
-
-def euclidean(first: Floats, second: Floats) -> Floats:
-    first, second = first - first[0], second - first[0]  # near the origin the expansion below loses no precision
-    squares = np.einsum("ij,ij->i", first, first)[:, None] + np.einsum("ij,ij->i", second, second)
-    result: Floats = np.sqrt(np.maximum(squares - 2 * first @ second.T, 0))
-    return result

@@ -3,6 +3,7 @@
 import numpy as np
 
 from orchard.cluster import shared_artefacts
+from orchard.mixture import tuning
 from orchard.mixture.clone_tree import TreePosterior
 from orchard.mixture.moves import Removals
 from orchard.mixture.on_tree import TreeProblem
@@ -14,11 +15,8 @@ LARGEST_SHARE = 0.15  # of all mutations; a larger cluster is always a clone
 MAX_MISFITS = 12
 FOLLOWED = 3
 URN = 3.0  # about the number of chromosomes that one clone's changes of copy number strike
-# In log likelihood:
-NOISE_COST = 3.0  # of taking a cluster for noise
-ARTEFACT_COST = -1.0  # and for an artefact that all samples share; below 0, a toss-up goes to the artefact
-ABSORBED_LOSS = 4.0  # the most that each mutation may lose when other clones take it in
-LOCAL_WEIGHT, LOCAL_BONUS = 2.0, 5.0  # what lying in one place counts towards that, and the most beyond the loss
+# What lying in one place counts towards dissolving a cluster, and the most that it counts beyond the loss.
+LOCAL_WEIGHT, LOCAL_BONUS = 2.0, 5.0
 NO_PLACE = "fits no clone and no place in the tree"
 
 
@@ -30,8 +28,8 @@ def without_misfits(fitted: Posterior, given: Floats, rng: np.random.Generator) 
     sizes, moves = fitted.sizes[1:-1], np.arange(len(removals.merged), len(removals.gains))
     # What a cluster is worth outside the tree, as a log density of its fractions.
     widths = np.log(np.minimum(2 * np.pi * trees.variances, 1)).sum(axis=1) / 2
-    as_artefact = shared_artefacts.gains_as_artefacts(fitted)[1:] - widths - ARTEFACT_COST
-    as_noise = np.maximum(np.where(sizes <= LARGEST_SHARE * len(evidence), -NOISE_COST, -np.inf), as_artefact)
+    as_artefact = shared_artefacts.gains_as_artefacts(fitted)[1:] - widths - tuning.ARTEFACT_COST
+    as_noise = np.maximum(np.where(sizes <= LARGEST_SHARE * len(evidence), -tuning.NOISE_COST, -np.inf), as_artefact)
     losses, local = -removals.changes[:, moves].sum(axis=0), clustering_on_genome(fitted)[1:]
     # A missed change of copy number would explain both a cluster's frequencies and that it lies in one place.
     dissolving = (
@@ -50,9 +48,10 @@ def without_misfits(fitted: Posterior, given: Floats, rng: np.random.Generator) 
     for clone in misfits.tolist():
         move, size = moves[clone - 1], sizes[clone - 1]
         is_absorbed = (
-            removals.changes[:, move].sum() > -ABSORBED_LOSS * size or dissolving[clone - 1] > as_noise[clone - 1]
+            removals.changes[:, move].sum() > -tuning.ABSORBED_LOSS * size
+            or dissolving[clone - 1] > as_noise[clone - 1]
         )
-        is_absorbed &= as_artefact[clone - 1] < max(dissolving[clone - 1], -NOISE_COST)
+        is_absorbed &= as_artefact[clone - 1] < max(dissolving[clone - 1], -tuning.NOISE_COST)
         if size < 2.5 or (is_absorbed and removals.kept[move] not in misfits):
             dissolved.append(move)
     left = np.delete(np.arange(fitted.n_clones), removals.gone[dissolved])
@@ -60,7 +59,7 @@ def without_misfits(fitted: Posterior, given: Floats, rng: np.random.Generator) 
         fitted = fitted.under(removals.made(dissolved))
         fitted = fitted.under(fitted.refitted(keep_all=True))
     return fitted, {
-        new: shared_artefacts.REASON if as_artefact[old - 1] > -NOISE_COST else NO_PLACE
+        new: shared_artefacts.REASON if as_artefact[old - 1] > -tuning.NOISE_COST else NO_PLACE
         for new, old in enumerate(left.tolist())
         if old in misfits
     }

@@ -9,6 +9,7 @@ from orchard.cluster.garbage import explain_outliers
 from orchard.cluster.misfits import NO_PLACE
 from orchard.cluster.options import ClusterOptions
 from orchard.cluster.shared_artefacts import doubtful_rows
+from orchard.mixture import tuning
 from orchard.mixture.assignment import copies_of, posteriors
 from orchard.mixture.clone_tree import FORBIDDEN, SECOND_FOUNDER_COST
 from orchard.mixture.errors import detect_cancer
@@ -24,7 +25,6 @@ from orchard.model.trees import CcfIntervals, Histories
 
 NEAR_GIVEN, NEAR_GIVEN_SHARE = 0.05, 0.2  # a fitted purity this near the given one leaves the given one standing
 Z_95 = 1.96
-FLAG_MARGIN = 9.0  # in log likelihood, by which an outlier must fit all clones worse to be flagged
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def record(clones: Clones, part: Posterior, places: Ints, reasons: tuple[str, ..
     for row in np.flatnonzero((part.labels >= n_clones) & (part.labels < part.n_clones)).tolist():
         clones.flags.setdefault(int(places[row]), reasons[part.labels[row] - n_clones])
     # Where copy number can be wrong, a poor fit to the nearest clone is still better than no place in the tree.
-    least = np.exp(-FLAG_MARGIN) if part.mixture.has_trunk else 0.05
+    least = np.exp(-tuning.FLAG_MARGIN) if part.mixture.has_trunk else 0.05
     outliers = np.flatnonzero((part.labels == part.n_clones) & (shares.sum(axis=1) < least))
     causes = [NO_PLACE] * len(outliers) if part.mixture.has_trunk else explain_outliers(part, outliers, n_clones)
     for place, reason in zip(places[outliers].tolist(), causes, strict=True):

@@ -7,6 +7,7 @@ import numpy as np
 
 from orchard.cluster.groups import group
 from orchard.cluster.supervariants import Supervariants
+from orchard.mixture import tuning
 from orchard.mixture.evidence import Evidence
 from orchard.mixture.model import Mixture
 from orchard.mixture.moves import Removals, split_all
@@ -16,7 +17,6 @@ from orchard.mixture.start import with_groups
 
 MAX_CLONES = 500
 START_CLONES = 150  # where omega is known
-START_SUBCLONES = 50  # where mutations have histories
 MAX_CYCLES = 8
 FEW_CLONES = 12  # with more, both ways of splitting are tried even if the first gains nothing
 CONVERGING_WORK = {True: 60_000, False: 2_000_000}  # clones x mutations x rounds, with and without histories
@@ -24,12 +24,9 @@ MAX_WORK = 1_000_000  # clones x mutations, summed over cycles; much garbage wou
 LEAST_GAIN = 3.0  # of a cycle, for another to follow
 MERGED_SHARE = 0.35  # of the clones, in one step, while merges pay
 FORCED_SHARE = 1 / 30  # and when none does
-ROUNDS = 2  # of expectation maximisation, after each step
 PATIENCE = 1  # steps without a better score
 NOISE_MARGIN = 15.0  # a mixture that scores this much worse than the best is not worth fitting the noise to
 HOPELESS = 10.0  # a score this much worse than the best
-# Where mutations have biases, their reads depart from the model in other ways too, so a clone must earn more.
-CAUTION_WITH_BIAS = 2.0
 
 
 def score(posterior: Posterior) -> float:
@@ -41,7 +38,7 @@ def first_clones(evidence: Evidence, mixture: Mixture, rng: np.random.Generator)
     """Add many small clones, made by k-means as if each mutation were on one copy, and merge them down."""
     exposure = evidence.one_copy_vaf(mixture.observation.purity) * evidence.cells.depth
     counts = Supervariants(np.minimum(evidence.cells.variant, exposure * 2), 2 * exposure)
-    labels = group(counts, START_SUBCLONES if mixture.has_trunk else START_CLONES, rng)
+    labels = group(counts, tuning.START_SUBCLONES if mixture.has_trunk else START_CLONES, rng)
     labels = np.unique(labels, return_inverse=True)[1]
     seeded = with_groups(evidence, replace(mixture, ceiling=max(mixture.ceiling, 2)), np.arange(len(evidence)), labels)
     return merge_down(fit_mixture(evidence, seeded.capped() if mixture.ceiling == 1 else seeded, 2))
@@ -72,14 +69,14 @@ def merge_down(posterior: Posterior) -> Posterior:
         removals = Removals(posterior)
         if not removals.pay:
             if best is None or score(posterior) < score(best) + NOISE_MARGIN:
-                posterior = fit_mixture(posterior.evidence, with_best_noise(posterior).refitted(), ROUNDS)
+                posterior = fit_mixture(posterior.evidence, with_best_noise(posterior).refitted(), tuning.ROUNDS)
                 removals = Removals(posterior)
             if not removals.forced:
                 best, waited = (posterior, 0) if best is None or score(posterior) < score(best) else (best, waited + 1)
                 if posterior.n_clones == 1 or (waited >= PATIENCE and score(posterior) > score(best) + HOPELESS):
                     return best
         moves = removals.best(1 + int(FORCED_SHARE * posterior.n_clones), int(MERGED_SHARE * posterior.n_clones))
-        posterior = fit_mixture(posterior.evidence, removals.made(moves), ROUNDS)
+        posterior = fit_mixture(posterior.evidence, removals.made(moves), tuning.ROUNDS)
 
 
 def converge(fitted: Posterior, keep_size: bool) -> Posterior:
@@ -96,7 +93,7 @@ def settle_size(
     posterior: Posterior, wanted: int | None, rng: np.random.Generator
 ) -> tuple[Posterior, dict[int, float]]:
     """The best mixture, or the best with as near to `wanted` clones as there is without more; and each size's score."""
-    caution = CAUTION_WITH_BIAS if posterior.mixture.observation.bias else 1.0
+    caution = tuning.CAUTION_WITH_BIAS if posterior.mixture.observation.bias else 1.0
     best: dict[int, Mixture] = {}
     scores: dict[int, float] = {}
     for tried, is_sound in every_size(posterior, caution, wanted or 0, rng):
@@ -131,5 +128,5 @@ def every_size(
             step = size // 3 if hopeless else min(abs(size - own) // 2, int(MERGED_SHARE * size))
             least = max(min(step, size - wanted) if size > wanted else step, 1)
             current = fit_mixture(
-                current.evidence, removals.made(removals.best(least, least)), 1 if hopeless else ROUNDS
+                current.evidence, removals.made(removals.best(least, least)), 1 if hopeless else tuning.ROUNDS
             )

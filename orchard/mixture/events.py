@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from orchard.mixture import tuning
 from orchard.mixture.evidence import Evidence
 from orchard.mixture.histories import Course, Histories, HistoryList
 from orchard.mixture.model import Mixture
@@ -11,9 +12,6 @@ from orchard.mixture.posterior import sum_histories
 from orchard.model.arrays import Floats, Ints
 
 MOST_CLONES = 30  # the most frequent, in which a change is looked for
-EVENT_PRIOR = 0.01  # of a loss, and of a gain, shared among those clones
-SHOWN_ODDS = (0.02, 10)  # the range of the factor on it, from copy numbers that deny the event to ones that show it
-UNSEEN_LOSS_ODDS = 5  # the factor for a loss where there is no copy number
 TRUNK_MARGIN = 8  # in log likelihood; a mutation that fits the trunk this much worse proposes no event there
 CELLS_AT_ONCE = 30_000  # segments x clones x samples
 
@@ -68,8 +66,8 @@ def add_events(found: HistoryList, subclones: Floats, copy_error: float) -> None
         seen = np.rint(changes) if segments.rounded else changes
         before, after = unevenness(tracks)[..., None] + noise, unevenness(tracks[:, :, None] - seen) + noise
         shown = ((before / after).max(axis=0) ** min(max(changes.shape[1] / 2, 1), 2)).ravel()
-        unseen = UNSEEN_LOSS_ODDS if course is Course.HIDDEN_LOSS else 1
-        prior = EVENT_PRIOR / len(subclones) * np.where(known, shown.clip(*SHOWN_ODDS), unseen)
+        unseen = tuning.UNSEEN_LOSS_ODDS if course is Course.HIDDEN_LOSS else 1
+        prior = tuning.EVENT_PRIOR / len(subclones) * np.where(known, shown.clip(*tuning.SHOWN_ODDS), unseen)
         shift = np.tile(changes, (len(segments), 1))
         total = np.maximum(segments.total[rows] + shift - known[:, None] * np.tile(seen, (len(segments), 1)), 0)
         # A clone that seems to fill most of a sample may fill it all.

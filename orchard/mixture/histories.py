@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from orchard.core.history_types import HistoryTable
+from orchard.mixture import tuning
 from orchard.mixture.cells import padded
 from orchard.mixture.segments import Segments
 from orchard.model.arrays import Floats, Ints
@@ -30,8 +31,6 @@ class Course(IntEnum):
 N_KINDS = 2 * len(Course)  # a kind is 2 x course + whether the clone's own cells have several copies
 WHOLE = 0.12  # a copy number this near a whole number may be that number
 LISTED_COPIES = 6  # every multiplicity up to this is a history; higher ones lie on a geometric grid
-SEVERAL_IN_SUBCLONE = 0.03  # the prior of two copies in a subclone, beside 1 for one copy
-MISCALLED_PRIOR = 0.01
 BORROWED_VARIANCE = 0.2  # of a copy number taken from other samples
 # Course, total copies, multiplicity, prior in the trunk and in a subclone.
 UNSEEN_STATES = (
@@ -218,7 +217,7 @@ def add_undisturbed(found: HistoryList, tracks: list[tuple[Floats, Floats, list[
     found.add(Course.UNDISTURBED, 1, listed[:, 1], 1)
     for multiplicity in range(2, LISTED_COPIES + 1):
         in_subclone = (
-            SEVERAL_IN_SUBCLONE * np.minimum(listed[:, multiplicity] * 4, 1) * (1 if multiplicity == 2 else 0.2)
+            tuning.SEVERAL_IN_SUBCLONE * np.minimum(listed[:, multiplicity] * 4, 1) * (1 if multiplicity == 2 else 0.2)
         )
         found.add(Course.UNDISTURBED, multiplicity, listed[:, multiplicity], in_subclone)
     amplified = float(LISTED_COPIES)
@@ -253,7 +252,7 @@ def add_miscalled(found: HistoryList) -> None:
     most = np.maximum(np.rint(np.median(major, axis=1)), 1)
     # With no copies stated in some sample, reads there show that the statement is wrong.
     total = np.maximum(segments.total, 1)
-    prior = MISCALLED_PRIOR
+    prior = tuning.MISCALLED_PRIOR
     if_gained: Floats = np.where(most > 1, prior, 0)
     found.add(Course.MISCALLED, 1, prior, prior, spread=0.3**2, total=total)
     found.add(Course.MISCALLED, most + 1, prior / 2, 0, spread=(0.25 * (most + 1)) ** 2, total=total)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from orchard.mixture.histories import SEVERAL_IN_SUBCLONE
+from orchard.mixture import tuning
 from orchard.mixture.model import MULTIPLE, OWN_LOG_ODDS_VARIANCE, Mixture
 from orchard.mixture.posterior import PRIOR_EXPOSURE, Posterior, fit_mixture, sum_histories
 from orchard.mixture.prior import squared_distances
@@ -13,11 +13,8 @@ from orchard.mixture.start import with_groups
 from orchard.model.arrays import Bools, Floats, Ints
 
 FORCED = 1e9  # added to the gain of a move that must be made
-FAR_MARGIN = 45.0  # in log likelihood, within which the next best clone of each mutation is looked for
 POWER_ROUNDS = 6
 SPLIT_ROUNDS = 5
-LOOK_ALIKE_ERROR = 0.015  # relative, in a CCF: what other priors on histories alone can move it by
-LOOK_ALIKE_EVIDENCE = 4.0  # in log likelihood, beyond that error
 MAX_NEW_CLONES = 40  # made of outliers, at one time
 
 
@@ -37,7 +34,7 @@ class Removals:
             single, double = doubled_pairs(mixture)
             merged = pooled(merged, single, double, doubled=True)
             kept, gone = np.r_[kept, single], np.r_[gone, double]
-        shares = sum_histories(posterior.evidence, merged, n_probes=len(kept), margin=FAR_MARGIN).shares
+        shares = sum_histories(posterior.evidence, merged, n_probes=len(kept), margin=tuning.FAR_MARGIN).shares
         probed, shares = shares[:, n_clones:-1], np.delete(shares, np.s_[n_clones:-1], axis=1)
         # Each mutation's likelihood after a move, as a multiple of that before.
         apart = np.ones((n_clones + 1, len(kept)))
@@ -116,9 +113,11 @@ def look_alike(posterior: Posterior, first: Ints, second: Ints) -> Bools:
         return np.zeros(len(first), dtype=bool)
     fractions, sampling = mixture.fractions, posterior.sampling_variances.copy()
     sampling[0] = np.minimum(sampling[0], 0.01) * mixture.free_purity
-    systematic = posterior.systematic_variances(np.maximum(fractions[first], fractions[second]), LOOK_ALIKE_ERROR)
+    systematic = posterior.systematic_variances(
+        np.maximum(fractions[first], fractions[second]), tuning.LOOK_ALIKE_ERROR
+    )
     excess = (fractions[first] - fractions[second]) ** 2 / (sampling[first] + sampling[second] + systematic) - 1
-    result: Bools = np.maximum(excess, 0).sum(axis=1) / 2 < LOOK_ALIKE_EVIDENCE
+    result: Bools = np.maximum(excess, 0).sum(axis=1) / 2 < tuning.LOOK_ALIKE_EVIDENCE
     return result
 
 
@@ -128,7 +127,7 @@ def pooled(mixture: Mixture, kept: Ints, gone: Ints, doubled: bool = False) -> M
     own, other = mixture.sizes[kept], mixture.sizes[gone]
     doubling = np.log((own * np.exp(mixture.doubling[kept]) + other * np.exp(mixture.doubling[gone])) / (own + other))
     if doubled:
-        doubling = np.log(np.minimum(other / own, 3) / SEVERAL_IN_SUBCLONE) - mixture.log_odds[1, MULTIPLE]
+        doubling = np.log(np.minimum(other / own, 3) / tuning.SEVERAL_IN_SUBCLONE) - mixture.log_odds[1, MULTIPLE]
     return mixture.with_clones(own + other, (counts[kept] + counts[gone]) / exposure, exposure, doubling)
 
 

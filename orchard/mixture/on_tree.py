@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from orchard.mixture import tuning
 from orchard.mixture.clone_tree import SECOND_FOUNDER_COST, TreePosterior
 from orchard.mixture.model import Mixture
 from orchard.mixture.posterior import Posterior
@@ -14,7 +15,6 @@ ALTERNATIONS = 2
 ROUNDS = 2  # of expectation maximisation, for each tree
 MOST_BENDING = 2.5  # standard deviations. Where the tree cannot fit, mutations must not flee the clones that it bends
 PRIOR_MEAN, PRIOR_VARIANCE = 0.4, 0.15
-DEPTH_COST = 1.0  # with a trunk, each clone picks its parent at random: of trees that fit alike, branches beat chains
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def fit_on_tree(
         for _ in range(ROUNDS):
             fitted = fitted.under(problem.held(fitted.refitted(keep_all=True), parents))
             problem = TreeProblem.of_mixture(fitted, given, founder_cost)
-        trees = replace(problem.posterior, slab_odds=learned.slab_odds, depth_cost=DEPTH_COST * trunks)
+        trees = replace(problem.posterior, slab_odds=learned.slab_odds, depth_cost=tuning.DEPTH_COST * trunks)
         parents = trees.likeliest(rng, parents)[0]
     parents = trees.most_typical(parents, rng)
     whole_tree = np.r_[0, parents + 1] if trunks else parents

@@ -8,6 +8,7 @@ import numpy as np
 
 from orchard.core import engine
 from orchard.core.history_types import CloneTable, HistoryFit, HistoryTable, Mutations, SampleNoise
+from orchard.mixture import tuning
 from orchard.mixture.cells import padded
 from orchard.mixture.evidence import Evidence
 from orchard.mixture.histories import Course
@@ -22,11 +23,6 @@ LOWEST_ERROR_RATE = 1e-6
 TOLERANCE = 0.2  # in log likelihood
 CLONE_MARGIN = 8.0  # in log likelihood; a clone further than this behind a mutation's best gets no share of it
 CLEARLY = 3.5  # standard deviations
-HISTORY_CONCENTRATION = 2.0  # in mutations: the weight of the prior, beside the other trunk mutations of a segment
-SYSTEMATIC_ERROR = 0.01  # of a CCF, relative
-ERROR_PER_MISCALLED = 0.2  # and more, times the share of the mutations whose history doubts the copy number
-POOLING_LOSS = 0.3  # the variance of a clone of n mutations is widened by this x sqrt(n)
-SMALL_CLONE_COST = 1.0  # in log likelihood, over the clone's size
 
 
 def sum_histories(
@@ -54,7 +50,7 @@ def core_arguments(
         padded(observation.assayed, 1),
         observation.overdispersion,
         observation.bias,
-        HISTORY_CONCENTRATION,
+        tuning.HISTORY_CONCENTRATION,
     )
     free = mixture.outliers is not None and labels is None
     mutations = Mutations(
@@ -128,7 +124,7 @@ class Posterior:
         """The relative error that pooling cannot remove from a CCF. It grows with miscalled copy numbers."""
         by_clone = self.fit.kind_counts[0] * self.mixture.fractions.mean(axis=1, keepdims=True) ** 2
         doubting = by_clone[:, 2 * Course.MISCALLED :].sum() / max(by_clone.sum(), 1)
-        return float(SYSTEMATIC_ERROR + ERROR_PER_MISCALLED * min(doubting, 0.4))
+        return float(tuning.SYSTEMATIC_ERROR + tuning.ERROR_PER_MISCALLED * min(doubting, 0.4))
 
     def systematic_variances(self, fractions: Floats, further_error: float = 0.0) -> Floats:
         """Sites also differ in their error rates, by about as much as the rate itself."""
@@ -146,7 +142,7 @@ class Posterior:
     @cached_property
     def variances(self) -> Floats:
         """Of the estimates. A found clone may be several true ones, so pooling n mutations gains less than n."""
-        sampling = self.sampling_variances * (1 + POOLING_LOSS * np.sqrt(self.sizes[:-1, None]))
+        sampling = self.sampling_variances * (1 + tuning.POOLING_LOSS * np.sqrt(self.sizes[:-1, None]))
         result: Floats = np.minimum(sampling + self.systematic_variances(np.minimum(self.estimates, 1)), 100)
         return result
 
@@ -157,7 +153,7 @@ class Posterior:
             mixture.sizes, mixture.fractions, self.exposure * self.certainty[:, None], mixture.has_trunk
         )
         if mixture.has_trunk:
-            costs[1:] += SMALL_CLONE_COST / np.maximum(mixture.sizes[1:], 1)
+            costs[1:] += tuning.SMALL_CLONE_COST / np.maximum(mixture.sizes[1:], 1)
         return costs
 
     def score(self, caution: float = 1.0) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from orchard.core import engine
+from orchard.mixture import tuning
 from orchard.mixture.clone_tree import TreePosterior
 from orchard.mixture.moves import Removals
 from orchard.mixture.posterior import Posterior
@@ -13,7 +14,6 @@ from orchard.model.arrays import Floats, Ints
 N_BLOCKS = 24  # into which mutations without loci are dealt
 LEAST_CHROMOSOMES = 8
 CHAIN = 10  # replicates that continue one walk over the trees
-REDRAWN_VARIANCE = 0.5  # of a fraction's own: it stands for the errors that the model does not know
 WARMING = np.array([4.0, 2.0])
 BETWEEN_REPLICATES = np.array([1.5, 1.0])
 
@@ -63,10 +63,10 @@ def draw_trees(trees: TreePosterior, count: int, rng: np.random.Generator, contr
     parents = trees.walk(trees.grow(rng, control), WARMING, rng, control)[0][-1]
     drawn = []
     for _ in range(count):
-        fractions = trees.fractions + np.sqrt(REDRAWN_VARIANCE * trees.variances) * rng.standard_normal(
+        fractions = trees.fractions + np.sqrt(tuning.REDRAWN_VARIANCE * trees.variances) * rng.standard_normal(
             trees.fractions.shape
         )
-        noisy = replace(trees, fractions=fractions, variances=(1 + REDRAWN_VARIANCE) * trees.variances)
+        noisy = replace(trees, fractions=fractions, variances=(1 + tuning.REDRAWN_VARIANCE) * trees.variances)
         parents = noisy.walk(parents, BETWEEN_REPLICATES, rng, control)[0][-1]
         drawn.append(parents)
     return drawn
