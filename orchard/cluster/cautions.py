@@ -6,6 +6,7 @@ import numpy as np
 
 from orchard.cluster import shared_artefacts
 from orchard.cluster.clones import Clones
+from orchard.cluster.formalin import suspect_clones
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import name_some
 from orchard.model.reads import Reads
@@ -95,6 +96,20 @@ def of_shared_artefacts(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
             "through all samples would look the same; check them against a panel of normals."
         )
     return found
+
+
+def of_formalin(reads: Reads, rows: Ints, clones: Clones, purity: Floats) -> list[str]:
+    placed = np.delete(np.arange(len(rows)), list(clones.flags))
+    fractions = clones.phi / np.maximum(purity, 1e-9) * (purity > 0)
+    suspects, share, usual = suspect_clones(reads, rows[placed], clones.nodes[placed], fractions)
+    if not len(suspects):
+        return []
+    places = ", ".join(f"clone {node} ({reads.samples[fractions[node].argmax()]!r})" for node in suspects[:20])
+    return [
+        f"Formalin (FFPE) damage would explain {places}: mainly in one sample, and {share:.0%} C>T against {usual:.0%} "
+        "in the shared clones. True clones could look the same, so they were kept. If the samples were fixed in "
+        "formalin, filter their calls for orientation bias, and trust no driver in those clones."
+    ]
 
 
 def of_flagged(n_flagged: int, n_mutations: int) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orchard.cluster.count_shapes import single_peak, spread_of_vafs
-from orchard.model.arrays import Bools, Ints
+from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.reads import CellState, Reads
 
 HIGHEST_VAF = 0.2
@@ -17,6 +17,8 @@ NEIGHBOURS = 25  # by VAF, among which that share is measured
 RICH = 0.5  # a cancer with a higher share of C>T may well have a clone of little else
 FAINT_VAF, FAINT_READS = 0.05, 6  # a group with less than either cannot show whether it is one peak
 SPREAD_LOG_ODDS = 2.0
+# A clone that may be damage: its share of C>T, its highest CCF, and its second highest over that.
+NEARLY_ALL, HIGHEST_CCF, LEAKED = 0.75, 0.6, 0.35
 CLONE_ERROR = 0.12  # how far the VAFs of one clone's mutations scatter, beyond counting
 
 
@@ -30,9 +32,7 @@ class Damage:
 
 
 def find_damage(reads: Reads, rows: Ints) -> list[Damage]:
-    loci = reads.loci
-    changes = np.array([loci.ref[row].upper() + ">" + loci.alt[row].upper() for row in rows.tolist()])
-    is_c_to_t = np.isin(changes, ("C>T", "G>A"))
+    is_snv, is_c_to_t = base_changes(reads, rows)
     if is_c_to_t.sum() < LEAST_CHANGES:
         return []
     variant, total = reads.variant[rows], reads.total[rows]
@@ -43,11 +43,11 @@ def find_damage(reads: Reads, rows: Ints) -> list[Damage]:
     faint = ~elsewhere.any(axis=1) & (vaf.max(axis=1) < HIGHEST_VAF) & (variant.max(axis=1) > 0)
     if reads.states is not None and reads.n_samples > 1:
         faint &= (reads.states[rows] != CellState.NOT_ASSAYED).sum(axis=1) > 1
-    others = ~faint & (np.char.str_len(changes) == 3)
+    others = ~faint & is_snv
     usual = (is_c_to_t[others].sum() + 2) / (others.sum() + 5)
     found = []
     for sample in np.unique(strongest[faint & is_c_to_t]).tolist():
-        own = np.flatnonzero(faint & (strongest == sample) & (np.char.str_len(changes) == 3))
+        own = np.flatnonzero(faint & (strongest == sample) & is_snv)
         own = own[np.argsort(vaf[own, sample], kind="stable")]
         damaged = own[in_excess(is_c_to_t[own], usual)]
         in_range = own[
@@ -71,6 +71,30 @@ def find_damage(reads: Reads, rows: Ints) -> list[Damage]:
             continue
         found.append(Damage(sample, np.sort(rows[damaged]), n_changes / len(in_range), float(usual), is_sure))
     return found
+
+
+def base_changes(reads: Reads, rows: Ints) -> tuple[Bools, Bools]:
+    """Which of these rows change one base, and which change C to T on either strand."""
+    ref, alt = reads.loci.ref, reads.loci.alt
+    changes = [f"{ref[row]}>{alt[row]}".upper() for row in rows.tolist()]
+    is_snv = np.array([len(change) == 3 for change in changes], dtype=bool)
+    return is_snv, np.array([change in ("C>T", "G>A") for change in changes], dtype=bool)
+
+
+def suspect_clones(reads: Reads, rows: Ints, nodes: Ints, fractions: Floats) -> tuple[Ints, float, float]:
+    """The nodes that lie mainly in one sample and are nearly all C>T; their share of it, and that of the shared clones.
+
+    Heavy damage hides from `find_damage`, since it leaks into the variants that it is compared with. `nodes` follows
+    `rows`, and `fractions` has the root first.
+    """
+    is_snv, is_c_to_t = base_changes(reads, rows)
+    sizes, counts = (np.bincount(nodes[kept], minlength=len(fractions)) for kept in (is_snv, is_c_to_t))
+    highest = np.sort(np.pad(fractions, ((0, 0), (1, 0))), axis=1)
+    is_private = (highest[:, -2] < LEAKED * highest[:, -1]) & (highest[:, -1] < HIGHEST_CCF)
+    shared = int(counts[~is_private].sum()), int(sizes[~is_private].sum())
+    rich = np.flatnonzero(is_private & (counts > NEARLY_ALL * sizes))
+    suspects = rich[[log_odds_of_excess(counts[node], sizes[node], *shared) > LEAST_LOG_ODDS for node in rich]]
+    return suspects, counts[suspects].sum() / max(sizes[suspects].sum(), 1), shared[0] / max(shared[1], 1)
 
 
 def in_excess(is_c_to_t: Bools, usual: float) -> Bools:

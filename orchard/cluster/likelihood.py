@@ -11,7 +11,7 @@ from orchard.cluster.misfits import without_misfits
 from orchard.cluster.options import ClusterOptions
 from orchard.cluster.outcome import SetAside, describe_clones
 from orchard.cluster.purity import clones_and_purity
-from orchard.cluster.selection import MAX_CLONES, converge, merge_down, settle_size, split_and_merge
+from orchard.cluster.selection import MAX_CLONES, converge, merge_down, settle_size, split_and_merge, with_fewest_copies
 from orchard.mixture import tuning
 from orchard.mixture.assignment import posteriors
 from orchard.mixture.events import with_events
@@ -67,7 +67,7 @@ def fit_to_sample(reads: Reads, rows: Ints, given: Floats, rng: np.random.Genera
             fitted = fit_mixture(Evidence.of_reads(reads, sample, observation), fitted.mixture)
     if fitted.mixture.has_trunk:
         fitted = merge_down(fit_mixture(with_events(fitted.evidence, fitted.mixture), fitted.mixture, tuning.ROUNDS))
-    fitted = split_and_merge(fitted, rng)
+    fitted = with_fewest_copies(split_and_merge(fitted, rng))
     log.debug("%s", fitted.mixture.observation)
     return fitted
 

@@ -10,7 +10,7 @@ from orchard.cluster.supervariants import Supervariants
 from orchard.mixture import tuning
 from orchard.mixture.evidence import Evidence
 from orchard.mixture.model import Mixture
-from orchard.mixture.moves import Removals, split_all
+from orchard.mixture.moves import Removals, split_all, undoubled
 from orchard.mixture.noise import noise_cost, with_best_noise
 from orchard.mixture.posterior import Posterior, fit_mixture
 from orchard.mixture.start import with_groups
@@ -60,6 +60,15 @@ def split_and_merge(best: Posterior, rng: np.random.Generator) -> Posterior:
         if score(binomial) < score(best) + NOISE_MARGIN:
             best = min(best, merge_down(converge(split_all(binomial, rng), keep_size=True)), key=score)
     return best
+
+
+def with_fewest_copies(best: Posterior) -> Posterior:
+    """Undo, one at a time, the doublings of subclones that the reads do not need."""
+    while True:
+        tried = min((fit_mixture(best.evidence, option) for option in undoubled(best)), key=score, default=best)
+        if score(tried) > score(best) - 0.5:
+            return best
+        best = tried
 
 
 def merge_down(posterior: Posterior) -> Posterior:

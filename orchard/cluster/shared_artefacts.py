@@ -22,7 +22,9 @@ DOUBTFUL_GAIN = -8.0  # above it a clone is warned of. Of 19 simulated clones wi
 
 def doubtful_rows(fitted: Posterior) -> Ints:
     """The most typical mutation of each clone that may be such an artefact, as a row of the reads."""
-    clones = np.flatnonzero(gains_as_artefacts(fitted) > DOUBTFUL_GAIN) if fitted.mixture.has_trunk else []
+    if not fitted.mixture.has_trunk:
+        return np.empty(0, np.int64)
+    clones = np.flatnonzero(gains_as_artefacts(fitted) > DOUBTFUL_GAIN)
     result: Ints = fitted.evidence.rows[fitted.shares[:, clones].argmax(axis=0)]
     return result
 

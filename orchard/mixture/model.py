@@ -88,8 +88,9 @@ class Mixture:
 
     def capped(self) -> "Mixture":
         """With no CCF above 1. A subclone far above it, and unlike the trunk, is taken to have two copies."""
-        highest = self.fractions.max(axis=1)
-        halved = (highest > 1.2) & (self.fractions.min(axis=1) < 0.5 * highest)
+        measured = self.observation.purity > 0
+        highest = self.fractions.max(axis=1, where=measured, initial=0)
+        halved = (highest > 1.2) & (self.fractions.min(axis=1, where=measured, initial=np.inf) < 0.5 * highest)
         fractions = np.minimum(self.fractions / (1 + halved[:, None]), 1)
         return replace(self, fractions=fractions, doubling=np.where(halved, 4, self.doubling), ceiling=1.0)
 

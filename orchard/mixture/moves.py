@@ -156,6 +156,21 @@ def close_pairs(mixture: Mixture) -> tuple[Ints, Ints]:
     return larger, smaller
 
 
+def undoubled(posterior: Posterior) -> list[Mixture]:
+    """For each subclone whose mutations mostly have several copies, the mixture with one copy at twice the CCF.
+
+    The two expect the same VAFs, so expectation maximisation cannot get from one to the other.
+    """
+    mixture, counts = posterior.mixture, posterior.fit.kind_counts[0]
+    is_doubled = counts[:, 1::2].sum(axis=1) > 0.5 * counts.sum(axis=1)
+    found = []
+    for clone in np.flatnonzero(is_doubled[1:]) + 1:
+        fractions, doubling = mixture.fractions.copy(), mixture.doubling.copy()
+        fractions[clone], doubling[clone] = np.minimum(2 * fractions[clone], 1), 0
+        found.append(replace(mixture, fractions=fractions, doubling=doubling))
+    return found
+
+
 def split_all(posterior: Posterior, rng: np.random.Generator, along_sample: bool = False) -> Posterior:
     """Cut each clone in two across its widest direction, and make clones of some mutations that fit badly."""
     posterior = posterior.detailed()

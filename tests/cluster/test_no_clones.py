@@ -1,6 +1,7 @@
 """What is not a clone is told apart, and every doubt is warned of."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -76,6 +77,8 @@ def test_sequencing_errors_are_no_cancer_but_plasma_is(tmp_path, purity, give_pu
     result = patient.analyse(patient.joint_vcf(tmp_path), give_purity)
     assert result.tree == {"T": None, "A": "T", "B": "T"}
     assert result.clones.observation.purity[1] == pytest.approx(purity, rel=0.3)
+    assert (result.clones.histories.multiplicity == 1).all()
+    assert result.clones.best.phi[result.main_groups.index("A"), 0] == pytest.approx(0.7 * 0.8, abs=0.01)
     assert 0 < result.clones.observation.detection_limit[1] < 0.002
     assert result.warns("No cancer was detected in 'R2'") == (not purity and not give_purity)
 
@@ -109,3 +112,13 @@ def test_a_given_clone_that_an_artefact_would_fit_too_is_warned_of(patient, tmp_
     clusters = table(tmp_path / "clusters.tsv", "mutation_id cluster_id", *rows)
     result = patient.analyse(patient.joint_vcf(tmp_path), clusters=clusters)
     assert result.warns(f"clone {result.main_groups.index('artefact')} have about the same low VAF")
+
+
+def test_heavy_damage_that_leaks_into_other_samples_is_warned_of(patient, tmp_path):
+    for sample in range(3):
+        patient.add(f"damage {sample}", 80, np.where(np.arange(3) == sample, 0.09, 0.012), change="C:T")
+    result = patient.analyse(patient.joint_vcf(tmp_path))
+    made = [node for node, group in enumerate(result.main_groups) if str(group).startswith("damage")]
+    (warning,) = (warning for warning in result.clones.warnings if warning.startswith("Formalin"))
+    assert made
+    assert [int(node) for node in re.findall(r"clone (\d+) \(", warning)] == made
