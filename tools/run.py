@@ -170,8 +170,8 @@ class Job:
             reported = report_outputs(findings, folder, pictures)
             outputs: dict[Path, Content] = {
                 **preprocess_outputs(counts, folder / READS),
-                folder / TREES: format_archive(trees),
-                folder / CLONES: format_archive(clones),
+                folder / TREES: map(format_archive, [trees]),  # made when written, so that only one is held
+                folder / CLONES: map(format_archive, [clones]),
                 folder / CLONE_PARAMS: format_clone_params(clones),
             }
             write_outputs(outputs | reported)

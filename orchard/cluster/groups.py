@@ -24,14 +24,23 @@ def group_mutations(reads: Reads, params: Params, seed: int = 0) -> Params:
         rows = np.delete(np.arange(reads.n_mutations), reads.rows(params.garbage))
     if not len(rows):
         params.nodes(reads)  # raises the usual message
-    counts = Supervariants.pooled(reads.variant[rows], reads.total[rows], reads.omega[rows])
-    labels = group(counts, N_GROUPS, np.random.default_rng(seed))
+
+    def counts(own: Ints) -> Supervariants:
+        return Supervariants.pooled(reads.variant[own], reads.total[own], reads.omega[own])
+
+    rng = np.random.default_rng(seed)
+    vaf = group_vafs(counts(rows[rng.permutation(len(rows))[:SAMPLED]]), N_GROUPS, rng)
+    labels = np.concatenate([nearest(counts(own), vaf) for own in np.array_split(rows, len(rows) // SAMPLED + 1)])
     return replace(params, clusters=named(reads, rows, labels), structures=None, phi=None)
 
 
 def group(counts: Supervariants, n_groups: int, rng: np.random.Generator) -> Ints:
-    """Each mutation's group, by k-means++ with the binomial deviance for a distance. Some labels may go unused."""
-    sample = counts.take(rng.permutation(len(counts))[:SAMPLED])
+    """Each mutation's group. Some labels may go unused."""
+    return nearest(counts, group_vafs(counts.take(rng.permutation(len(counts))[:SAMPLED]), n_groups, rng))
+
+
+def group_vafs(sample: Supervariants, n_groups: int, rng: np.random.Generator) -> Floats:
+    """By k-means++, with the binomial deviance for a distance."""
     seeds = [0]
     distance = np.full(len(sample), np.inf)
     while len(seeds) < min(n_groups, len(sample)):
@@ -42,7 +51,7 @@ def group(counts: Supervariants, n_groups: int, rng: np.random.Generator) -> Int
     vaf = sample.vaf[seeds]
     for _ in range(ROUNDS):
         vaf = sample.summed(nearest(sample, vaf), len(vaf)).vaf
-    return nearest(counts, vaf)
+    return vaf
 
 
 def nearest(counts: Supervariants, vaf: Floats) -> Ints:
