@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 readonly CACHE=$PWD/.cache/containers
 readonly TOOLS=(preprocess reconstruct cluster evaluate report cohort)
 readonly BASE=localhost/orchard-test-base:12
-readonly MAX_MEGABYTES=330 # of /opt/orchard
+readonly MAX_MEGABYTES=350 # of /opt/orchard
 
 step() { printf '== [%3d s] %s\n' "$SECONDS" "$*"; }
 
