@@ -16,6 +16,7 @@ FEW_SHARED = 0.03  # of a sample's mutations, or at most two
 LEAST_OWN = 15
 ON_ONE_CHROMOSOME = 0.5  # of a clone's mutations
 CHANCE = 1e-4
+NEAR_HALF, LARGE_CLONE = 0.12, 0.1  # in CCF, and of the mutations
 
 
 def of_purity(samples: tuple[str, ...], given: Floats, found: Floats, far: Bools, is_used: bool) -> list[str]:
@@ -96,6 +97,26 @@ def of_shared_artefacts(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
             "through all samples would look the same; check them against a panel of normals."
         )
     return found
+
+
+def of_doubling(reads: Reads, clones: Clones, given: Floats) -> list[str]:
+    """Without copy number, one copy of four passes for a CCF of 1/2, or of 1 / (1 + purity) if that is given."""
+    observation = clones.observation
+    if observation is None or reads.copies is None or not np.isnan(reads.copies.total).all():
+        return []
+    if observation.ploidy > 2:
+        return [
+            "The VAFs fit a doubled genome far better than a diploid one, so four copies were assumed, and many trunk "
+            "mutations are on two of them. Give --segments if you have them."
+        ]
+    has_cancer, sizes = observation.purity > 0, clones.sizes
+    gaps = clones.phi[1:] / np.maximum(observation.purity, 1e-9) - np.where(np.isnan(given), 0.5, 1 / (1 + given))
+    is_like = (abs(gaps[:, has_cancer]) < NEAR_HALF).all(axis=1) & has_cancer.any() & (clones.parents > 0)
+    return [
+        f"Clone {clone} has, in every sample, the VAF of trunk mutations that came after a genome doubling. If the "
+        "genome did double, it is part of the trunk. Give --segments to settle that."
+        for clone in np.flatnonzero(is_like & (sizes >= max(LARGE_CLONE * sizes.sum(), LEAST_OWN))) + 1
+    ]
 
 
 def of_formalin(reads: Reads, rows: Ints, clones: Clones, purity: Floats) -> list[str]:

@@ -10,8 +10,15 @@ from orchard.cluster.garbage import without_garbage
 from orchard.cluster.misfits import without_misfits
 from orchard.cluster.options import ClusterOptions
 from orchard.cluster.outcome import SetAside, describe_clones
-from orchard.cluster.purity import clones_and_purity
-from orchard.cluster.selection import MAX_CLONES, converge, merge_down, settle_size, split_and_merge, with_fewest_copies
+from orchard.cluster.purity import clones_and_purity, may_be_doubled, score_with_purity
+from orchard.cluster.selection import (
+    MAX_CLONES,
+    converge,
+    merge_down,
+    settle_size,
+    split_and_merge,
+    with_fewest_copies,
+)
 from orchard.mixture import tuning
 from orchard.mixture.assignment import posteriors
 from orchard.mixture.events import with_events
@@ -56,6 +63,11 @@ def fit_to_sample(reads: Reads, rows: Ints, given: Floats, rng: np.random.Genera
     """The best mixture for a random sample of the rows, joined by some that it fits badly."""
     sample, observation = sample_of(reads, rows, rng), first_observation(reads)
     fitted = clones_and_purity(Evidence.of_reads(reads, sample, observation), observation, given, rng)
+    if may_be_doubled(fitted):
+        doubled = replace(observation, ploidy=4.0)
+        other = clones_and_purity(Evidence.of_reads(reads, sample, doubled), doubled, given, rng)
+        if score_with_purity(other, given) + tuning.DOUBLING_COST < score_with_purity(fitted, given):
+            fitted, observation = other, doubled
     if len(sample) < len(rows):
         # Clones too rare for the sample show up as outliers among the rest.
         parts = posteriors(reads, rows, fitted.evidence, fitted.mixture, details=False)

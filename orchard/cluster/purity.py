@@ -1,6 +1,7 @@
 """Finds the trunk, and with it each purity that is unknown or that the reads contradict."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ CANDIDATES = 2  # clones that are tried as the trunk
 OVERRULING_COST = 6.0  # in log likelihood, for each given purity that is not used
 FEW_IN_TRUNK = 0.05  # of the mutations
 MANY_MISFITS = 0.15
+EVERYWHERE = 0.3  # a CCF
 
 
 def clones_and_purity(
@@ -37,9 +39,7 @@ def clones_and_purity(
     if not posterior.mixture.has_trunk or not known.any():
         return posterior
 
-    def cost(tried: Posterior) -> float:
-        return score(tried) + OVERRULING_COST * np.count_nonzero(tried.mixture.free_purity & known)
-
+    cost = partial(score_with_purity, given=given)
     off = known & trunk_is_off(posterior)
     if off.any():
         released = replace(posterior.mixture, free_purity=posterior.mixture.free_purity | off)
@@ -53,6 +53,19 @@ def clones_and_purity(
         if (off & known).any():
             posterior = min(posterior, fit_mixture(evidence, mixture), key=cost)
     return posterior
+
+
+def score_with_purity(posterior: Posterior, given: Floats) -> float:
+    return score(posterior) + OVERRULING_COST * int(np.count_nonzero(posterior.mixture.free_purity & (given > 0)))
+
+
+def may_be_doubled(posterior: Posterior) -> bool:
+    """Without copy number, trunk mutations that followed a genome doubling look like a subclone in every sample."""
+    mixture, evidence = posterior.mixture, posterior.evidence
+    if not mixture.has_trunk or evidence.segments.known.any():
+        return False
+    lowest = mixture.fractions[1:].min(axis=1, where=mixture.observation.purity > 0, initial=1)
+    return bool(mixture.sizes[1:][lowest > EVERYWHERE].sum() > max(FEW_IN_TRUNK * len(evidence), 5))
 
 
 def trunk_is_doubtful(posterior: Posterior) -> bool:

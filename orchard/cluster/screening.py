@@ -74,9 +74,10 @@ def with_tails_joined(reads: Reads, rows: Ints, clones: Clones) -> tuple[Clones,
     """Each neutral tail as one clone, at its mutations' mean frequency."""
     assert clones.observation is not None and clones.intervals is not None
     purity = np.maximum(clones.observation.purity, 1e-9)
-    unit_vaf = purity * (
-        reads.omega[rows] if reads.copies is None else 1 / reads.copies.take(rows).per_cell(purity).clip(1e-3)
-    )
+    if reads.copies is None:
+        unit_vaf = purity * reads.omega[rows]
+    else:
+        unit_vaf = purity / reads.copies.take(rows).per_cell(purity, ploidy=clones.observation.ploidy).clip(1e-3)
     if clones.histories is not None:
         unit_vaf = unit_vaf * clones.histories.multiplicity[:, None]
     nodes = clones.nodes.copy()
@@ -115,6 +116,7 @@ def warnings_of(reads: Reads, rows: Ints, clones: Clones, given: Floats) -> list
         *([cautions.of_estimated_purity(samples, found, estimated)] if is_solid and estimated.any() else []),
         *cautions.of_undetected(samples, ~detected & (given != 0), observation.detection_limit),
         *cautions.of_panels(samples, observation.assayed),
+        *cautions.of_doubling(reads, clones, given),
         *cautions.of_formalin(reads, rows, clones, observation.purity),
         *cautions.of_chromosomes(reads, rows, clones),
         *cautions.of_shared_artefacts(reads, rows, clones),

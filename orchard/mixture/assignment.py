@@ -73,7 +73,7 @@ def copies_of(posterior: Posterior, labels: Ints, below: Bools, purity: Floats) 
 
     copies += weight * (cells.vaf / np.maximum(stated, 1e-9) - copies)
     lost_in = np.zeros(len(labels), np.int64)
-    disturbed = (course != Course.UNDISTURBED) & (course < Course.UNSEEN_ONE) | doubting
+    disturbed = (course != Course.UNDISTURBED) & (course < Course.UNSEEN_LOSS) | doubting
     precision = 1 / (0.01 + 1 / np.maximum(stated * cells.depth, 1e-3))
     for clone in np.flatnonzero(below.any(axis=1)).tolist():
         rows = np.flatnonzero(disturbed & (labels == clone))

@@ -30,7 +30,7 @@ class Evidence:
 
     @classmethod
     def of_reads(cls, reads: Reads, rows: Ints, observation: ObservationModel) -> "Evidence":
-        segments, segment_of = find_segments(reads, rows)
+        segments, segment_of = find_segments(reads, rows, observation.ploidy)
         order = np.argsort(segment_of, kind="stable")
         cells = Cells.of_reads(reads, rows[order], observation.least_reads, observation.least_vaf)
         histories = list_histories(segments)

@@ -22,9 +22,9 @@ class Course(IntEnum):
     HIDDEN_LOSS = 4  # lost in a known clone, although the copy number does not show it
     HIDDEN_GAIN = 5
     # Where there is no copy number:
-    UNSEEN_ONE = 6
+    UNSEEN_LOSS = 6
     UNSEEN_LOH = 7
-    UNSEEN_THREE = 8
+    UNSEEN_GAIN = 8
     UNSEEN_MORE = 9
 
 
@@ -32,15 +32,28 @@ N_KINDS = 2 * len(Course)  # a kind is 2 x course + whether the clone's own cell
 WHOLE = 0.12  # a copy number this near a whole number may be that number
 LISTED_COPIES = 6  # every multiplicity up to this is a history; higher ones lie on a geometric grid
 BORROWED_VARIANCE = 0.2  # of a copy number taken from other samples
-# Course, total copies, multiplicity, prior in the trunk and in a subclone.
-UNSEEN_STATES = (
-    (Course.UNSEEN_ONE, 1, 1, 0.01, 0.01),
-    (Course.UNSEEN_LOH, 2, 2, 0.01, 0.0002),
-    (Course.UNSEEN_THREE, 3, 1, 0.005, 0.005),
-    (Course.UNSEEN_THREE, 3, 2, 0.005, 0.0001),
-    (Course.UNSEEN_MORE, 4, 1, 0.002, 0.002),
-    (Course.UNSEEN_MORE, 4, 3, 0.002, 0),
-)
+# By ploidy: course, total copies, multiplicity, prior in the trunk and in a subclone.
+UNSEEN_STATES = {
+    2: (
+        (Course.UNSEEN_LOSS, 1, 1, 0.01, 0.01),
+        (Course.UNSEEN_LOH, 2, 2, 0.01, 0.0002),
+        (Course.UNSEEN_GAIN, 3, 1, 0.005, 0.005),
+        (Course.UNSEEN_GAIN, 3, 2, 0.005, 0.0001),
+        (Course.UNSEEN_MORE, 4, 1, 0.002, 0.002),
+        (Course.UNSEEN_MORE, 4, 3, 0.002, 0),
+    ),
+    4: (
+        (Course.UNSEEN_LOSS, 3, 1, 0.05, 0.1),
+        (Course.UNSEEN_LOSS, 3, 2, 0.03, 0.001),
+        (Course.UNSEEN_LOH, 2, 1, 0.02, 0.04),
+        (Course.UNSEEN_LOH, 2, 2, 0.02, 0.001),
+        (Course.UNSEEN_GAIN, 5, 1, 0.01, 0.02),
+        (Course.UNSEEN_GAIN, 5, 2, 0.005, 0),
+        (Course.UNSEEN_GAIN, 5, 3, 0.005, 0),
+        (Course.UNSEEN_MORE, 6, 1, 0.005, 0.01),
+        (Course.UNSEEN_MORE, 6, 4, 0.003, 0),
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,8 +168,10 @@ def list_histories(segments: Segments) -> Histories:
         add_following(found, copies, weight * segments.known, numbers)
     add_miscalled(found)
     unknown = ~segments.known * (segments.normal == 2)
-    for course, total, multiplicity, in_trunk, in_subclone in UNSEEN_STATES:
-        found.add(course, multiplicity, in_trunk * unknown, in_subclone * unknown, total=total)
+    for ploidy, states in UNSEEN_STATES.items():
+        applies = unknown * (segments.total[:, 0] == ploidy)
+        for course, total, multiplicity, in_trunk, in_subclone in states:
+            found.add(course, multiplicity, in_trunk * applies, in_subclone * applies, total=total)
     return found.finish()
 
 

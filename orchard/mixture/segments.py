@@ -13,7 +13,7 @@ from orchard.model.reads import Reads
 class Segments:
     """Segments x samples. A sample without copy number borrows the others', since most changes are truncal."""
 
-    total: Floats  # the normal copy number where no sample has one
+    total: Floats  # from the ploidy, where no sample has one
     minor: Floats  # NaN throughout a segment whose alleles are unknown
     normal: Floats  # one per segment
     stated: Bools  # whether the cell's copy number was given
@@ -42,7 +42,7 @@ class Segments:
         return bool(np.count_nonzero(abs(given - np.rint(given)) > 0.005) <= 0.01 * len(given))
 
 
-def find_segments(reads: Reads, rows: Ints) -> tuple[Segments, Ints]:
+def find_segments(reads: Reads, rows: Ints, ploidy: float) -> tuple[Segments, Ints]:
     """The distinct copy-number profiles of these rows, and each row's among them."""
     if reads.copies is None:
         omega = reads.omega[rows]
@@ -55,7 +55,7 @@ def find_segments(reads: Reads, rows: Ints) -> tuple[Segments, Ints]:
     )
     total, minor, normal = copies.total[firsts], copies.minor[firsts], copies.normal[firsts]
     stated = ~np.isnan(total)
-    filled = np.where(stated, total, row_medians(total, normal))
+    filled = np.where(stated, total, row_medians(total, normal * ploidy / 2))
     minor = np.minimum(np.where(np.isnan(minor), row_medians(minor, normal * np.nan), minor), filled / 2)
     return Segments(filled, minor, normal, stated), segment_of
 

@@ -19,6 +19,9 @@ SHOWN_ODDS = (0.02, 10)
 UNSEEN_LOSS_ODDS = 5
 # In mutations: the weight of the prior, beside the other trunk mutations of a segment. 0.143, 0.143.
 HISTORY_CONCENTRATION = 2.0
+# Of supposing a genome doubling where there is no copy number. It is about what a true subclone near one half in two
+# samples would gain. With their copy numbers withheld, three doubled simulations gained over 40, and others lost.
+DOUBLING_COST = 10.0
 
 # The variance of a CCF. The evidence that matters here is the calibration of support and intervals in the benchmarks.
 

@@ -40,10 +40,10 @@ class CopyNumbers:
         """The most copies that one haplotype can have: the total, where the alleles are unknown."""
         return np.where(np.isnan(self.minor), self.total, self.total - self.minor)
 
-    def per_cell(self, purity: Floats, rows: slice = slice(None)) -> Floats:
-        """The mean copies in all of a sample's cells. An unknown copy number is taken to be the normal one."""
+    def per_cell(self, purity: Floats, rows: slice = slice(None), ploidy: float = 2.0) -> Floats:
+        """The mean copies in all of a sample's cells. An unknown copy number is taken from the ploidy."""
         total, normal = self.total[rows], self.normal[rows, None]
-        return purity * np.where(np.isnan(total), normal, total) + (1 - purity) * normal
+        return purity * np.where(np.isnan(total), normal * ploidy / 2, total) + (1 - purity) * normal
 
     def take(self, rows: Ints | slice) -> "CopyNumbers":
         return CopyNumbers(self.total[rows], self.minor[rows], self.normal[rows])

@@ -25,6 +25,7 @@ class ObservationModel:
     detection_limit: Floats  # the lowest purity at which the trunk would have been detected
     overdispersion: float = 0.0  # the beta-binomial correlation, 1 / (precision + 1)
     bias: float = 0.0  # the variance of a mutation's own shift in log odds, which all its samples share
+    ploidy: float = 2.0  # taken where no sample has a copy number; 4 if the VAFs show that the genome doubled
 
     def __post_init__(self) -> None:
         names = [field.name for field in fields(self)]

@@ -45,6 +45,7 @@ def carrier_omega(findings: Findings, rows: Ints) -> Floats:
     is_lost = (findings.lost_in[rows] > 0)[:, None]
     if reads.copies is None:
         return np.where(is_lost, np.maximum(omega, reads.omega[rows]), omega)
-    per_cell = reads.copies.take(rows).per_cell(findings.purity.used)
+    ploidy = findings.trees.observation.ploidy if findings.trees.observation else 2
+    per_cell = reads.copies.take(rows).per_cell(findings.purity.used, ploidy=ploidy)
     least = np.where(is_lost, findings.multiplicity[rows, None], 1) / np.maximum(per_cell, findings.purity.used + 1e-9)
     return np.maximum(omega, least)

@@ -84,13 +84,15 @@ def test_a_trunk_spread_out_by_unseen_copy_number_stays_one(patient, tmp_path):
     assert result.clone_of("LOH") == result.clone_of("gained") == "T"
 
 
-def test_a_doubled_genome_has_one_trunk(tmp_path):
+@pytest.mark.parametrize("has_segments", [True, False])
+def test_a_doubled_genome_has_one_trunk(tmp_path, has_segments):
     patient = Patient(PURITY.tolist(), depth=200).add("T", 40, vaf(2, 4))
     for name, (size, ccf) in BRANCHED.items():
         patient.add(name, size, vaf(ccf, 4))
     profile = segments(tmp_path / "cn.tsv", *(f"{chromosome} 1 {END} 2 2" for chromosome in range(1, 21)))
-    result = patient.analyse(patient.joint_vcf(tmp_path), segments=profile)
+    result = patient.analyse(patient.joint_vcf(tmp_path), segments=[profile] * has_segments)
     assert result.tree == PARENTS
+    assert result.warns("fit a doubled genome") != has_segments
     assert np.bincount(result.clones.histories.multiplicity)[2] == pytest.approx(40, abs=4)
 
 
@@ -141,3 +143,10 @@ def test_a_needless_doubling_of_a_subclone_is_undone(tmp_path):
     stuck = fit_mixture(fitted.evidence, replace(fitted.mixture, fractions=halved, doubling=12.0 * is_last), 10)
     assert stuck.mixture.fractions == pytest.approx(halved, abs=0.06)
     assert with_fewest_copies(stuck).mixture.fractions == pytest.approx(fitted.mixture.fractions, abs=0.02)
+
+
+def test_a_subclone_that_a_doubling_would_explain_is_kept_with_a_warning(tmp_path):
+    patient = Patient([0.8]).add_clones({"T": (60, [1]), "half": (40, [0.5])})
+    result = patient.analyse(patient.joint_vcf(tmp_path), give_purity=False)
+    assert result.tree == {"T": None, "half": "T"}
+    assert result.warns("Clone 2 has, in every sample, the VAF of trunk mutations that came after a genome doubling")
