@@ -69,6 +69,9 @@ def main(
                 case Experiment.CORES:
                     for cores in (1, 2):
                         trials.run(case(size, 100), f"-n {cores}", reconstruct("-n", cores), **label)
+                    for cores in (1, 2):
+                        search = reconstruct("-n", cores, "-i", 1)
+                        trials.run(case(size, 100), f"-n {cores} -i 1", search, experiment="cores, one search")
                 case Experiment.MEMORY:
                     trials.run(case(size, 100), "orchard, one search", reconstruct(*ONE_SEARCH), **label)
                 case Experiment.GENOME:
