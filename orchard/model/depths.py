@@ -10,8 +10,8 @@ from orchard.model.limits import MAX_DEPTH
 
 USUAL_PURITY = 0.6  # stands in for an unknown one, only to say how far depth follows the copy number
 LEAST_DOSAGE = 0.1  # some reads map even to a deleted locus
-MIN_SHARED_SITES = 20
-ROUNDS = 3
+MIN_SHARED_SITES = 20  # if depths scatter by 30%, the median of this many has an error of 8%
+ROUNDS = 3  # of fitting the sites' and the samples' levels in turn
 
 
 def likely_depths(total: Ints, copies: CopyNumbers, purity: Sequence[float | None], gaps: Bools) -> Ints:
