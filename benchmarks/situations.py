@@ -104,11 +104,14 @@ def faults_flagged(patient: Patient, clones: Trees) -> bool:
     return faults >= FOUND and real <= MOST_REAL_FLAGGED
 
 
+def faults_made_clone(patient: Patient, clones: Trees) -> bool:
+    faults = set(patient.truth.garbage)
+    return any(2 * len(faults.intersection(cluster)) > len(cluster) for cluster in clones.clusters)
+
+
 def faults_are_no_clone(patient: Patient, clones: Trees) -> bool:
     """Variants at the edge of detection cannot each be told from a clone's, but they must not make one."""
-    faults = set(patient.truth.garbage)
-    made_clone = any(2 * len(faults.intersection(cluster)) > len(cluster) for cluster in clones.clusters)
-    return not made_clone and flagged_shares(patient, clones)[1] <= MOST_REAL_FLAGGED
+    return not faults_made_clone(patient, clones) and flagged_shares(patient, clones)[1] <= MOST_REAL_FLAGGED
 
 
 def n_founders(clones: Trees) -> int:
@@ -146,7 +149,7 @@ RIGHT: dict[str, Callable[[Patient, Trees], bool]] = {
 def main(
     patients: Annotated[int, typer.Option(min=1, help="Patients for each fault.")] = 30,
     clean: Annotated[int, typer.Option(min=1, help="Patients without a fault.")] = 100,
-    first_seed: int = 5000,
+    first_seed: int = 9000,
     only: Annotated[list[str] | None, typer.Option(help="Only this situation; may be repeated.")] = None,
     output: Output = None,
 ) -> None:
@@ -162,6 +165,7 @@ def main(
             clones = infer_phylogeny(patient.reads, patient.params, RunOptions(replicates=0, num_cpu_cores=1)).clones
             faults, real = flagged_shares(patient, clones)
             row = {"situation": situation, "seed": seed, "right": bool(is_right(patient, clones))}
+            row["false_clone"] = faults_made_clone(patient, clones)
             results.add(
                 row
                 | {"faults_flagged": faults, "real_flagged": real, "warned": bool(false_warnings(clones))}

@@ -6,9 +6,9 @@ from orchard.mixture.cells import Cells
 from orchard.model.arrays import Floats
 
 FEW_CALLS = 0.5  # of the number that the other samples have
-MOST_ASSAYED = 0.6
+MOST_ASSAYED = {True: 0.6, False: 0.4}  # by whether the sample is far deeper
 FAR_DEEPER = 2.5  # than the other samples, as panels are
-PANEL_COST = 10.0  # in log likelihood, unless the sample is far deeper
+PANEL_COST = 3.0  # in log likelihood, unless the sample is far deeper
 
 
 def possible_panels(cells: Cells) -> tuple[Floats, float]:
@@ -29,8 +29,8 @@ def possible_panels(cells: Cells) -> tuple[Floats, float]:
     usual_depth = np.median(cells.depth[:, ~suspect][called[:, ~suspect]])
     for sample in np.flatnonzero(suspect).tolist():
         seen, unseen = called[widespread, sample].sum(), missing[widespread, sample].sum()
-        if seen and seen < MOST_ASSAYED * (seen + unseen):
+        is_deeper = bool(np.median(cells.depth[called[:, sample], sample]) > FAR_DEEPER * usual_depth)
+        if seen and seen < MOST_ASSAYED[is_deeper] * (seen + unseen):
             shares[sample] = seen / (seen + unseen)
-            is_deeper = np.median(cells.depth[called[:, sample], sample]) > FAR_DEEPER * usual_depth
             cost += PANEL_COST * (not is_deeper) - n_calls[sample] * np.log(shares[sample])
     return shares, float(cost)
