@@ -149,7 +149,7 @@ RIGHT: dict[str, Callable[[Patient, Trees], bool]] = {
 def main(
     patients: Annotated[int, typer.Option(min=1, help="Patients for each fault.")] = 30,
     clean: Annotated[int, typer.Option(min=1, help="Patients without a fault.")] = 100,
-    first_seed: int = 9000,
+    first_seed: int = 12_000,
     only: Annotated[list[str] | None, typer.Option(help="Only this situation; may be repeated.")] = None,
     output: Output = None,
 ) -> None:

@@ -89,12 +89,24 @@ def suspect_clones(reads: Reads, rows: Ints, nodes: Ints, fractions: Floats) -> 
     """
     is_snv, is_c_to_t = base_changes(reads, rows)
     sizes, counts = (np.bincount(nodes[kept], minlength=len(fractions)) for kept in (is_snv, is_c_to_t))
-    highest = np.sort(np.pad(fractions, ((0, 0), (1, 0))), axis=1)
-    is_private = (highest[:, -2] < LEAKED * highest[:, -1]) & (highest[:, -1] < HIGHEST_CCF)
+    is_private = in_one_sample(fractions) & (fractions.max(axis=1) < HIGHEST_CCF)
     shared = int(counts[~is_private].sum()), int(sizes[~is_private].sum())
     rich = np.flatnonzero(is_private & (counts > NEARLY_ALL * sizes))
     suspects = rich[[log_odds_of_excess(counts[node], sizes[node], *shared) > LEAST_LOG_ODDS for node in rich]]
     return suspects, counts[suspects].sum() / max(sizes[suspects].sum(), 1), shared[0] / max(shared[1], 1)
+
+
+def in_one_sample(frequencies: Floats) -> Bools:
+    highest = np.sort(np.pad(frequencies, ((0, 0), (1, 0))), axis=1)
+    result: Bools = highest[:, -2] < LEAKED * highest[:, -1]
+    return result
+
+
+def private_and_rich(frequencies: Floats, nodes: Ints, is_c_to_t: Bools) -> Bools:
+    """For each node: whether it lies mainly in one sample, and its single-base changes are nearly all C>T."""
+    sizes, counts = (np.bincount(own, minlength=len(frequencies)) for own in (nodes, nodes[is_c_to_t]))
+    result: Bools = in_one_sample(frequencies) & (counts > NEARLY_ALL * sizes)
+    return result
 
 
 def in_excess(is_c_to_t: Bools, usual: float) -> Bools:

@@ -6,7 +6,7 @@ import numpy as np
 
 from orchard.cluster import cautions, founders, germline
 from orchard.cluster.clones import Clones
-from orchard.cluster.formalin import find_damage
+from orchard.cluster.formalin import Damage, base_changes, find_damage, private_and_rich
 from orchard.cluster.likelihood import likelihood_clones
 from orchard.cluster.neutral_tail import tail_slices
 from orchard.cluster.options import ClusterOptions
@@ -15,13 +15,16 @@ from orchard.model.arrays import Floats, Ints
 from orchard.model.reads import Reads
 from orchard.model.trees import CcfIntervals
 
+LEFTOVER_SHARE = 0.1  # of the damage that was flagged; a larger clone is only warned of
+
 
 def screened_clones(
     reads: Reads, rows: Ints, given: Floats, tumour_only: bool, options: ClusterOptions
 ) -> tuple[Clones, list[str]]:
     """The clones in their final order, and their warnings."""
     rng = np.random.default_rng(options.seed)
-    excluded, warnings = damaged(reads, rows)
+    damage = find_damage(reads, rows)
+    excluded, warnings = damaged(reads, rows, damage)
     inherited, doubtful = germline.germline_rows(reads, np.setdiff1d(rows, list(excluded)), given, tumour_only, rng)
     if len(inherited):
         excluded |= dict.fromkeys(inherited.tolist(), germline.REASON)
@@ -32,6 +35,9 @@ def screened_clones(
         shared = np.delete(rows, list(clones.flags))[np.delete(clones.nodes, list(clones.flags)) == trunk]
         warnings.append(cautions.of_shared_by_chance(reads, shared))
         excluded |= dict.fromkeys(shared.tolist(), founders.REASON)
+        clones = likelihood_clones(reads, rows, excluded, given, options, rng)
+    if not options.num_clones and (leftovers := damage_leftovers(reads, rows, clones, damage)):
+        excluded |= leftovers
         clones = likelihood_clones(reads, rows, excluded, given, options, rng)
     warnings += cautions.of_flagged(len(clones.flags) - len(excluded), len(rows))
     clones, tails = (clones, []) if options.num_clones else with_tails_joined(reads, rows, clones)
@@ -45,11 +51,11 @@ def screened_clones(
     return clones, warnings + warnings_of(reads, rows, clones, given)
 
 
-def damaged(reads: Reads, rows: Ints) -> tuple[dict[int, str], list[str]]:
+def damaged(reads: Reads, rows: Ints, found: list[Damage]) -> tuple[dict[int, str], list[str]]:
     """The rows that are formalin damage, with the evidence; and the warnings."""
     excluded: dict[int, str] = {}
     warnings = []
-    for damage in find_damage(reads, rows):
+    for damage in found:
         name = reads.samples[damage.sample]
         shares = f"{damage.c_to_t_share:.0%} are C>T, against {damage.usual_share:.0%} of the other variants"
         seen = f"Of the variants that only {name!r} has, at low VAF, {shares}."
@@ -68,6 +74,20 @@ def damaged(reads: Reads, rows: Ints) -> tuple[dict[int, str], list[str]]:
                 "(FFPE), filter its calls for orientation bias."
             )
     return excluded, warnings
+
+
+def damage_leftovers(reads: Reads, rows: Ints, clones: Clones, found: list[Damage]) -> dict[int, str]:
+    """Damage that had a high VAF, or a read in another sample, escapes the first test and may make a small clone."""
+    leftovers: dict[int, str] = {}
+    for damage in (damage for damage in found if damage.is_sure):
+        placed = np.delete(np.arange(len(rows)), list(clones.flags))
+        nodes, (is_snv, is_c_to_t) = clones.nodes[placed], base_changes(reads, rows[placed])
+        is_leftover = private_and_rich(clones.phi, nodes[is_snv], is_c_to_t[is_snv])
+        is_leftover &= (clones.phi.argmax(axis=1) == damage.sample) & (np.r_[0, clones.parents] > 0)
+        is_leftover[1:] &= clones.sizes < LEFTOVER_SHARE * len(damage.rows)
+        reason = "artefact: formalin damage. It is in a small group of C>T changes in a sample with much damage"
+        leftovers |= dict.fromkeys(rows[placed][is_leftover[nodes] & is_c_to_t].tolist(), reason)
+    return leftovers
 
 
 def with_tails_joined(reads: Reads, rows: Ints, clones: Clones) -> tuple[Clones, list[tuple[int, int, int]]]:

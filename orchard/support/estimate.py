@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from orchard.core import engine
-from orchard.mixture.clone_tree import FORBIDDEN, SECOND_FOUNDER_COST
+from orchard.mixture.clone_tree import FORBIDDEN
 from orchard.mixture.given import find_trunk, fit_clusters
 from orchard.mixture.on_tree import TreeProblem
 from orchard.mixture.start import given_purity
@@ -64,8 +64,8 @@ def measure(reads: Reads, trees: Trees, options: SupportOptions) -> Support:
     node_of = np.zeros(fitted.n_clones, np.int64)
     node_of[clone_of] = np.arange(trees.n_nodes) + 1
 
-    # The paper's trees may have any number of founders at no cost.
-    cost = FORBIDDEN if options.force_monoprimary else 0 if observation is None else SECOND_FOUNDER_COST
+    # A second founder is free here. Charging for it made one founder sure where the reads had not said so.
+    cost = FORBIDDEN if options.force_monoprimary else 0
     problem = TreeProblem.of_mixture(fitted, given, cost)
     nodes = np.r_[node_of[0] if fitted.trunk_has_mutations else 0, node_of[problem.clones]]
     drawn = np.zeros((options.replicates, trees.n_nodes), np.int64)
