@@ -125,7 +125,7 @@ def test_heavy_damage_that_leaks_into_other_samples_is_warned_of(patient, tmp_pa
 
 
 def test_damage_that_escapes_the_first_test_makes_no_clone(patient, tmp_path):
-    patient.add("damage", 150, np.outer(patient.rng.uniform(0.02, 0.08, 150), [1, 0, 0]), change="C:T")
-    result = patient.add("escaped", 12, [0.09, 0, 0.025], change="C:T").analyse(patient.joint_vcf(tmp_path))
+    patient.add("damage", 150, np.outer(patient.rng.uniform(0.02, 0.08, 150), [0, 0, 1]), change="C:T")
+    result = patient.add("escaped", 10, [0.025, 0, 0.09], change="C:T").analyse(patient.joint_vcf(tmp_path))
     assert result.tree == PARENTS
     assert result.flagged("escaped") >= 6
