@@ -54,7 +54,9 @@ def count_table(reads: Reads, purity: Sequence[float | None] = ()) -> pd.DataFra
             "major_cn": major.clip(1).astype(int).ravel(),
             "minor_cn": minor.astype(int).ravel(),
             "normal_cn": 2,
-            "tumour_content": np.tile([value or 1 for value in purity or [1] * reads.n_samples], reads.n_mutations),
+            "tumour_content": np.tile(
+                [value or 1.0 for value in purity or [None] * reads.n_samples], reads.n_mutations
+            ),
         }
     )
 
