@@ -19,7 +19,6 @@ from orchard.report.figures.drawing import ANCHOR_SHIFT, MARGIN, Areas, Dots, Li
 from orchard.report.figures.fish import band_tops, curves
 from orchard.report.figures.font import text_width
 from orchard.report.figures.layout import MOST_LEVELS, strips
-from orchard.report.figures.pdf import helvetica_widths
 from orchard.report.view import MOST_CLONES, OVERVIEW_CLONES
 from tests.report.cases import (
     AWKWARD_SAMPLES,
@@ -208,19 +207,15 @@ def test_plasma_is_more_than_a_hairline(scale, cells):
     assert widest == pytest.approx(340 * (0.5 if cells == "cancer" else 0.001))
 
 
-def test_the_pdf_finds_its_objects_and_keeps_western_text_as_text():
+def test_the_pdf_keeps_western_text_as_text():
     drawing = draw_figures(findings_of(*solid_result()))["heat_map"]
     drawing.add(Text(0, 0, "Rezidiv ä (2)\\"), Text(0, 0, "печень"))
     pdf = encode([drawing], "pdf")[0]
-    table = pdf[int(pdf.split()[-2]) :]
-    starts = re.findall(rb"(\d{10}) 00000 n", table)
-    assert table.startswith(b"xref") and len(starts) == 5 + sum(isinstance(shape, Raster) for shape in drawing.shapes)
-    assert all(pdf[int(start) :].startswith(b"%d 0 obj" % number) for number, start in enumerate(starts, 1))
-    content = zlib.decompress(pdf.partition(b"stream\n")[2]).decode()
-    written = [bytes.fromhex(text).decode("cp1252") for text in re.findall(r"<(\w*)> Tj", content)]
-    assert written == [label.text for label in texts(drawing)[:-1]]
-    assert content.splitlines()[-1].endswith(" h f Q")
-    assert [helvetica_widths()[letter] for letter in "0Wä"] == [0.556, 0.944, 0.556]
+    streams = re.findall(rb"[^d]stream\n(.*?)\nendstream", pdf, re.S)
+    content = zlib.decompress(streams[0])
+    assert len(re.findall(rb"\)\sTj", content)) == len(texts(drawing)) - 1
+    assert "(Rezidiv ä \\(2\\)\\\\)".encode("cp1252") in content
+    assert b"/BaseFont /Helvetica" in pdf and b"/Subtype /Image" in pdf
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -7,7 +7,6 @@ from orchard.report.figures.composition import draw_composition, draw_sites
 from orchard.report.figures.drawing import Drawing
 from orchard.report.figures.fish import draw_fish
 from orchard.report.figures.heat_map import draw_heat_map
-from orchard.report.figures.pdf import encode_pdf
 from orchard.report.figures.phylogram import draw_tree
 from orchard.report.figures.spectra import draw_spectra
 from orchard.report.figures.svg import encode_svg
@@ -30,9 +29,13 @@ def draw_figures(findings: Findings) -> dict[str, Drawing]:
 
 
 def encode(drawings: Iterable[Drawing], kind: str) -> Sequence[str | bytes]:
-    if kind != "png":
-        return list(map(encode_svg, drawings)) if kind == "svg" else list(map(encode_pdf, drawings))
-    # Most of matplotlib is needed only here.
-    from orchard.report.figures.png import encode_png
+    """Each format imports only as much of matplotlib as it needs, since that is most of its cost."""
+    if kind == "png":
+        from orchard.report.figures.png import encode_png
 
-    return list(map(encode_png, drawings))
+        return list(map(encode_png, drawings))
+    if kind == "pdf":
+        from orchard.report.figures.pdf import encode_pdf
+
+        return list(map(encode_pdf, drawings))
+    return list(map(encode_svg, drawings))

@@ -7,8 +7,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.ft2font import FT2Font
 
-FONT_FOLDER = Path(matplotlib.get_data_path(), "fonts")
-FONT_FILE = FONT_FOLDER / "ttf" / "DejaVuSans.ttf"
+FONT_FILE = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 MISSING = "\N{WHITE SQUARE}"
 
 

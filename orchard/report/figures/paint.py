@@ -1,0 +1,100 @@
+"""Hands a drawing's shapes to one of matplotlib's renderers, through the interface that it documents for artists."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import matplotlib
+import numpy as np
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.colors import to_rgba
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+from PIL import Image
+
+from orchard.report.colours import WHITE
+from orchard.report.figures.drawing import ANCHOR_SHIFT, DASHES, MARGIN, Areas, Dots, Drawing, Lines, Raster, Text
+from orchard.report.figures.font import FONT_FILE, drawable, text_width
+
+DOTS_PER_INCH = 200
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """The user's settings must not change a figure."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update({"text.hinting": "no_hinting", "path.snap": False, "path.simplify": False})
+        # Helvetica stays editable, and embedding a font in each figure would take longer than the rest of a report.
+        matplotlib.rcParams["pdf.use14corefonts"] = True
+        yield
+
+
+def paint(renderer: RendererBase, drawing: Drawing, scale: float, core_font: str | None = None) -> None:
+    """`scale` is in pixels per point. `core_font` names a standard font of PDF, for the text that it can spell."""
+    to_canvas = Affine2D().translate(MARGIN, MARGIN - drawing.outer_size[1]).scale(scale, -scale)
+    for shape in drawing.shapes:
+        pen = renderer.new_gc()
+        pen.set_foreground(WHITE if isinstance(shape, Areas | Raster) else shape.colour)
+        if isinstance(shape, Raster):
+            paint_raster(renderer, pen, shape, to_canvas)
+        elif isinstance(shape, Text):
+            paint_text(renderer, pen, shape, to_canvas, core_font)
+        elif isinstance(shape, Dots):
+            pen.set_linewidth(0)
+            pen.set_alpha(shape.opacity)
+            size, centres = Affine2D().scale(shape.radius * scale), Path(np.array(shape.centres))
+            fill = to_rgba(shape.colour, shape.opacity)
+            renderer.draw_markers(pen, Path.unit_circle(), size, centres, to_canvas, fill)
+        elif isinstance(shape, Areas):
+            pen.set_linewidth(shape.rim)
+            closed = (Path(np.vstack([outline, outline[:1]]), closed=True) for outline in shape.outlines)
+            renderer.draw_path(pen, Path.make_compound_path(*closed), to_canvas, to_rgba(shape.colour))
+        else:
+            paint_lines(renderer, pen, shape, to_canvas)
+        pen.restore()
+
+
+def paint_text(
+    renderer: RendererBase, pen: GraphicsContextBase, label: Text, to_canvas: Affine2D, core_font: str | None
+) -> None:
+    text, (x, y) = drawable(label.printable), label.baseline
+    if not text.strip():
+        return
+    font, width = font_of(None, label.size), text_width(text, label.size)
+    is_western = text.encode("cp1252", "ignore").decode("cp1252") == text
+    if core_font and is_western:
+        font = font_of(core_font, label.size)
+        width = renderer.get_text_width_height_descent(text, font, False)[0]
+    shift, angle = ANCHOR_SHIFT[label.anchor] * width, 90 * label.upright
+    x, y = to_canvas.transform((x, y + shift) if label.upright else (x - shift, y))
+    if renderer.flipy():
+        y = renderer.get_canvas_width_height()[1] - y
+    if core_font and not is_western:
+        RendererBase.draw_text(renderer, pen, x, y, text, font, angle)  # as the letters' outlines
+    else:
+        renderer.draw_text(pen, x, y, text, font, angle)
+
+
+def paint_lines(renderer: RendererBase, pen: GraphicsContextBase, lines: Lines, to_canvas: Affine2D) -> None:
+    pen.set_linewidth(lines.width)
+    pen.set_dashes(0, list(DASHES) if lines.dashed else None)
+    renderer.draw_path(pen, Path.make_compound_path(*(Path(np.array(path)) for path in lines.paths)), to_canvas)
+
+
+def paint_raster(renderer: RendererBase, pen: GraphicsContextBase, raster: Raster, to_canvas: Affine2D) -> None:
+    """Enlarged here, since a viewer would blur the cells."""
+    corners = to_canvas.transform([(raster.left, raster.top + raster.height), (raster.left + raster.width, raster.top)])
+    magnification = renderer.get_image_magnification()
+    (left, bottom), (right, top) = np.rint(corners * magnification).astype(int).tolist()
+    image = Image.fromarray(raster.pixels[::-1]).convert("RGBA")
+    image = image.resize((max(right - left, 1), max(top - bottom, 1)), Image.Resampling.NEAREST)
+    renderer.draw_image(pen, left / magnification, bottom / magnification, np.array(image))
+
+
+@cache
+def font_of(family: str | None, size: float) -> FontProperties:
+    if family is None:
+        return FontProperties(fname=FONT_FILE, size=size)
+    return FontProperties(family=[family], size=size, weight="medium")
