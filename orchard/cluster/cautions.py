@@ -62,7 +62,7 @@ def of_founders(parents: Ints) -> list[str]:
 def of_chromosomes(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
     """A true clone's mutations are spread over the genome like the others."""
     chromosome = reads.loci.chromosome[rows]
-    placed = np.delete(np.arange(len(rows)), list(clones.flags))
+    placed = clones.placed
     placed = placed[chromosome[placed] >= 0]
     if not len(placed):
         return []
@@ -120,7 +120,7 @@ def of_doubling(reads: Reads, clones: Clones, given: Floats) -> list[str]:
 
 
 def of_formalin(reads: Reads, rows: Ints, clones: Clones, purity: Floats) -> list[str]:
-    placed = np.delete(np.arange(len(rows)), list(clones.flags))
+    placed = clones.placed
     fractions = clones.phi / np.maximum(purity, 1e-9) * (purity > 0)
     suspects, share, usual = suspect_clones(reads, rows[placed], clones.nodes[placed], fractions)
     if not len(suspects):

@@ -26,9 +26,14 @@ class Clones:
     like_artefacts: tuple[int, ...] = ()  # one mutation of each clone that a shared artefact would fit nearly as well
 
     @property
+    def placed(self) -> Ints:
+        """The places of the mutations that are not flagged."""
+        return np.delete(np.arange(len(self.nodes)), list(self.flags))
+
+    @property
     def sizes(self) -> Ints:
         """Each node's mutations that are not flagged, without the root."""
-        return np.bincount(np.delete(self.nodes, list(self.flags)), minlength=len(self.parents) + 1)[1:]
+        return np.bincount(self.nodes[self.placed], minlength=len(self.parents) + 1)[1:]
 
     def rearranged(self, old: Ints, new: Ints, parents: Ints) -> "Clones":
         """`old` gives each node's former number, and `new` each former node's number; both have the root first."""

@@ -70,7 +70,7 @@ def as_trees(
 ) -> Trees:
     ids = tuple(map(reads.ids.__getitem__, rows.tolist()))
     flagged = sorted(clones.flags)
-    placed, nodes = np.delete(rows, flagged), np.delete(clones.nodes, flagged)
+    placed, nodes = rows[clones.placed], clones.nodes[clones.placed]
     if flagged:
         log.info("%s of %s mutations were flagged and left out of the tree", f"{len(flagged):,}", f"{len(rows):,}")
     warnings = [warning for warning in warnings if warning not in params.warnings]
@@ -87,7 +87,7 @@ def as_trees(
     if clones.histories is None:
         found = fit_trees(reads, params, options.num_cpu_cores)
     else:
-        found = with_fitted_frequencies(reads, params, clones, placed, np.delete(np.arange(len(rows)), flagged))
+        found = with_fitted_frequencies(reads, params, clones, placed, clones.placed)
     assert clones.probability is not None
     flags = tuple(clones.flags.get(row, "") for row in range(len(rows)))
     return replace(

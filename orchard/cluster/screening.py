@@ -32,7 +32,7 @@ def screened_clones(
     clones = likelihood_clones(reads, rows, excluded, given, options, rng)
     trunk = founders.chance_trunk(clones.parents, clones.sizes, clones.phi[1:])
     if trunk is not None and not options.force_monoprimary and not options.num_clones:
-        shared = np.delete(rows, list(clones.flags))[np.delete(clones.nodes, list(clones.flags)) == trunk]
+        shared = rows[clones.placed][clones.nodes[clones.placed] == trunk]
         warnings.append(cautions.of_shared_by_chance(reads, shared))
         excluded |= dict.fromkeys(shared.tolist(), founders.REASON)
         clones = likelihood_clones(reads, rows, excluded, given, options, rng)
@@ -78,16 +78,17 @@ def damaged(reads: Reads, rows: Ints, found: list[Damage]) -> tuple[dict[int, st
 
 def damage_leftovers(reads: Reads, rows: Ints, clones: Clones, found: list[Damage]) -> dict[int, str]:
     """Damage that had a high VAF, or a read in another sample, escapes the first test and may make a small clone."""
-    leftovers: dict[int, str] = {}
-    for damage in (damage for damage in found if damage.is_sure):
-        placed = np.delete(np.arange(len(rows)), list(clones.flags))
-        nodes, (is_snv, is_c_to_t) = clones.nodes[placed], base_changes(reads, rows[placed])
-        is_leftover = private_and_rich(clones.phi, nodes[is_snv], is_c_to_t[is_snv])
-        is_leftover &= (clones.phi.argmax(axis=1) == damage.sample) & (np.r_[0, clones.parents] > 0)
-        is_leftover[1:] &= clones.sizes < LEFTOVER_SHARE * len(damage.rows)
-        reason = "artefact: formalin damage. It is in a small group of C>T changes in a sample with much damage"
-        leftovers |= dict.fromkeys(rows[placed][is_leftover[nodes] & is_c_to_t].tolist(), reason)
-    return leftovers
+    most = np.zeros(reads.n_samples)  # the size from which a clone is no leftover; 0 in a sample without sure damage
+    for damage in found:
+        most[damage.sample] = damage.is_sure * LEFTOVER_SHARE * len(damage.rows)
+    if not most.any():
+        return {}
+    placed, nodes = rows[clones.placed], clones.nodes[clones.placed]
+    is_snv, is_c_to_t = base_changes(reads, placed)
+    is_leftover = private_and_rich(clones.phi, nodes[is_snv], is_c_to_t[is_snv])[1:] & (clones.parents > 0)
+    is_leftover &= clones.sizes < most[clones.phi[1:].argmax(axis=1)]
+    reason = "artefact: formalin damage. It is in a small group of C>T changes in a sample with much damage"
+    return dict.fromkeys(placed[is_leftover[nodes - 1] & is_c_to_t].tolist(), reason)
 
 
 def with_tails_joined(reads: Reads, rows: Ints, clones: Clones) -> tuple[Clones, list[tuple[int, int, int]]]:
@@ -107,14 +108,14 @@ def with_tails_joined(reads: Reads, rows: Ints, clones: Clones) -> tuple[Clones,
     )
     tails = []
     for sample, places in [(sample, np.flatnonzero(np.isin(nodes, slices))) for sample, slices in found]:
-        assert clones.intervals is not None and clones.probability is not None
+        assert clones.intervals is not None
         slices = np.unique(clones.nodes[places])
         top = int(slices[clones.phi[slices, sample].argmax()])
-        phi, low, probability = clones.phi.copy(), clones.intervals.low.copy(), clones.probability.copy()
+        phi, low = clones.phi.copy(), clones.intervals.low.copy()
         outside = np.setdiff1d(np.flatnonzero(np.isin(clones.parents, slices)) + 1, slices)
         phi[top] = np.minimum(np.maximum(phi[clones.nodes[places]].mean(axis=0), phi[outside].sum(axis=0)), phi[top])
         low[top - 1] = low[slices - 1].min(axis=0)
-        joined = replace(clones, phi=phi, intervals=CcfIntervals(low, clones.intervals.high), probability=probability)
+        joined = replace(clones, phi=phi, intervals=CcfIntervals(low, clones.intervals.high))
         clones = joined.without(slices[slices != top], top)
         tails.append((sample, len(slices), int(places[0])))
     return clones, tails
@@ -129,7 +130,7 @@ def warnings_of(reads: Reads, rows: Ints, clones: Clones, given: Floats) -> list
     estimated = np.isnan(given) & detected
     return [
         *cautions.of_founders(clones.parents),
-        *cautions.of_unrelated_samples(reads, np.delete(rows, list(clones.flags))),
+        *cautions.of_unrelated_samples(reads, rows[clones.placed]),
         *cautions.of_purity(
             samples, given, found, is_far(found, given) & (given > 0) & (is_solid | detected), is_solid
         ),

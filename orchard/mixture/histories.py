@@ -28,7 +28,6 @@ class Course(IntEnum):
     UNSEEN_MORE = 9
 
 
-N_KINDS = 2 * len(Course)  # a kind is 2 x course + whether the clone's own cells have several copies
 WHOLE = 0.12  # a copy number this near a whole number may be that number
 LISTED_COPIES = 6  # every multiplicity up to this is a history; higher ones lie on a geometric grid
 BORROWED_VARIANCE = 0.2  # of a copy number taken from other samples
@@ -93,7 +92,7 @@ class Histories:
             np.searchsorted(self.segment, np.arange(len(segments) + 1)),
             segments.normal.astype(np.float32),
             self.multiplicity.astype(np.float32),
-            2 * self.course + (self.multiplicity > 1),
+            2 * self.course + (self.multiplicity > 1),  # the kind: each course with one copy, and with several
             self.priors.astype(np.float32),
             padded(np.stack([self.shift, shift_variance, self.total, total_variance, room], axis=1)),
         )
