@@ -10,9 +10,9 @@ import typer
 
 import orchard
 from benchmarks.table import print_table
+from orchard.analysis.seeding import LEAST_CCF
 from orchard.model.arrays import Floats, Ints
 from orchard.model.trees import WELL_SUPPORTED
-from orchard.report.seeding import LEAST_CCF
 
 TUMOUR = orchard.SimulationOptions(
     mutations=400,

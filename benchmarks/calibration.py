@@ -16,13 +16,13 @@ import pandas as pd
 import typer
 
 from benchmarks.table import print_table
+from orchard.clones.support import UNRESOLVED
 from orchard.model.arrays import Ints
 from orchard.model.params import Params
 from orchard.model.topology import ancestry
 from orchard.model.trees import WELL_SUPPORTED, Trees
-from orchard.pipeline import RunOptions, infer_phylogeny
 from orchard.simulate import SimulationOptions, simulate_patient
-from orchard.support.estimate import UNRESOLVED
+from orchard.workflow.pipeline import RunOptions, infer_phylogeny
 
 RICH = (10, 200)  # samples and depth of every third patient
 BINS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, np.inf)

@@ -12,10 +12,11 @@ from benchmarks.cases import Case, ceiling_ari, find_cases, simulate_case
 from benchmarks.options import Output, Patterns
 from benchmarks.process import ORCHARD, measure
 from benchmarks.table import Results, print_table
-from orchard.cluster import ClusterOptions, cluster_mutations
+from orchard.clones.options import ClusterOptions
 from orchard.formats.params import read_params
 from orchard.reconstruct import SearchOptions, reconstruct_trees
 from orchard.simulate import SimulationOptions
+from orchard.workflow.clustering import cluster_mutations
 
 METHODS = {
     "likelihood": ClusterOptions(),

@@ -12,9 +12,9 @@ import typer
 from benchmarks.options import Output
 from benchmarks.table import Results, print_table
 from orchard.model.trees import Trees
-from orchard.pipeline import RunOptions, infer_phylogeny
 from orchard.simulate import Patient, SimulationOptions, simulate_patient
 from orchard.simulate.options import Doubling, ReportedCopies
+from orchard.workflow.pipeline import RunOptions, infer_phylogeny
 
 FOUND = 0.8  # of a fault's variants must be flagged
 MOST_REAL_FLAGGED = 0.03

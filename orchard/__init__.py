@@ -6,24 +6,26 @@ from typing import TYPE_CHECKING
 from orchard.model.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from orchard.cluster import ClusterOptions, cluster_mutations
-    from orchard.cohort_files import cohort_tables
+    from orchard.clones.options import ClusterOptions
+    from orchard.clones.support import estimate_support
+    from orchard.clones.support_options import SupportOptions
     from orchard.evaluate import EvaluationOptions, evaluate_trees, truth_trees
     from orchard.formats.archive import read_archive, write_archive
     from orchard.formats.params import read_inputs, read_params, write_params
     from orchard.formats.ssm import read_ssm, write_ssm
-    from orchard.frames import preprocess_frame, result_tables
     from orchard.model.errors import InputError, OptionError, OrchardError, OutputError
     from orchard.model.params import Params
     from orchard.model.reads import Reads
     from orchard.model.trees import Tree, Trees
-    from orchard.pipeline import RunOptions, infer_phylogeny
     from orchard.preprocess import PreprocessOptions, list_patients, preprocess_variants
     from orchard.reconstruct import SearchOptions, fit_trees, merge_trees, reconstruct_trees
     from orchard.report import ReportOptions
-    from orchard.report_files import write_report
     from orchard.simulate import SimulationOptions, simulate_patient
-    from orchard.support import SupportOptions, estimate_support
+    from orchard.workflow.clustering import cluster_mutations
+    from orchard.workflow.cohort_files import cohort_tables
+    from orchard.workflow.frames import preprocess_frame, result_tables
+    from orchard.workflow.pipeline import RunOptions, infer_phylogeny
+    from orchard.workflow.report_files import write_report
 
 __all__ = [
     "ClusterOptions",
@@ -78,13 +80,13 @@ _MODULES = (
     "reconstruct",
     "simulate",
     "evaluate",
-    "support",
-    "cluster",
-    "pipeline",
-    "report_files",
+    "clones.support",
+    "workflow.clustering",
+    "workflow.pipeline",
+    "workflow.report_files",
     "preprocess",
-    "frames",
-    "cohort_files",
+    "workflow.frames",
+    "workflow.cohort_files",
 )
 
 if not TYPE_CHECKING:

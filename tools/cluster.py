@@ -8,8 +8,9 @@ from typing import Annotated
 
 import typer
 
-from orchard.cluster import ClusterOptions, cluster_mutations, with_fitted_omegas
-from orchard.cluster.options import Criterion, Linkage, Method
+from orchard.clones.options import ClusterOptions, Criterion, Linkage, Method
+from orchard.clones.support import estimate_support
+from orchard.clones.support_options import SupportOptions
 from orchard.formats.archive import format_archive, read_archive
 from orchard.formats.outputs import check_outputs, is_stream, write_outputs
 from orchard.formats.params import format_params, read_inputs
@@ -19,7 +20,7 @@ from orchard.formats.tsv import format_tsv
 from orchard.model.errors import InputError
 from orchard.model.matching import trees_with_params
 from orchard.model.trees import Trees
-from orchard.support import SupportOptions, estimate_support
+from orchard.workflow.clustering import cluster_mutations, with_fitted_omegas
 
 from .options import Cores, OutArchive, Seed, Ssm
 from .reconstruct import Monoprimary, log_summary

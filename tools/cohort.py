@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from orchard.formats.outputs import check_outputs, write_outputs
+from orchard.model.wording import counted
 from orchard.report.render import COHORT, COHORT_FILES, PAGE
-from orchard.report.wording import counted
 
 from .report import gene_files, listed_genes, split_names
 
@@ -31,7 +31,7 @@ def cohort(
     ] = None,
 ) -> None:
     """Write the tables and the page of a cohort, from finished results."""
-    from orchard.cohort_files import find_members  # and with it pandas
+    from orchard.workflow.cohort_files import find_members  # and with it pandas
 
     members = find_members(folders)
     pages = [member.folder / PAGE for member in members if not member.error]
@@ -41,7 +41,7 @@ def cohort(
 
 def write_cohort(members: Sequence[tuple[str, Path, str]], outdir: Path, genes: Sequence[str]) -> None:
     """Each member is a patient's name, folder and, if the run failed, error."""
-    from orchard.cohort_files import Member, cohort_outputs
+    from orchard.workflow.cohort_files import Member, cohort_outputs
 
     write_outputs(cohort_outputs([Member(*member) for member in members], outdir, genes))
     log.info("a cohort of %s. Open %s", counted(len(members), "patient"), outdir / COHORT / PAGE)

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from orchard.formats.outputs import Content
 from orchard.model.processes import CAN_FORK, Worker
-from orchard.report import Findings
+from orchard.report import ShownAnswers
 from orchard.report.render import PAGE, figure_files
-from orchard.report_files import picture_files
+from orchard.workflow.report_files import picture_files
 
-Pictures = Callable[[Findings], dict[str, Content]]
+Pictures = Callable[[ShownAnswers], dict[str, Content]]
 # Mutations x samples. The figures are bounded, so above this a copy of the reads costs more than a second core saves.
 MOST_CELLS_SENT = 500_000
 
@@ -32,11 +32,11 @@ def pictures_ahead(formats: Sequence[str], cores: int) -> Iterator[Pictures]:
             content = drawn()[name]
             yield content.encode(errors="replace") if isinstance(content, str) else content
 
-        def pictures(findings: Findings) -> dict[str, Content]:
-            if findings.reads.variant.size > MOST_CELLS_SENT:
+        def pictures(answers: ShownAnswers) -> dict[str, Content]:
+            if answers.reads.variant.size > MOST_CELLS_SENT:
                 worker.close()
-                return draw_here(findings)
-            worker.start(findings)
+                return draw_here(answers)
+            worker.start(answers)
             return {name: later(name) for name in (PAGE, *figure_files(formats))}
 
         yield pictures
@@ -59,9 +59,9 @@ def warm_up(formats: tuple[str, ...]) -> None:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def draw_here(findings: Findings) -> dict[str, Content]:
-    warm_up(findings.options.figure_formats)
-    return dict(picture_files(findings))
+def draw_here(answers: ShownAnswers) -> dict[str, Content]:
+    warm_up(answers.options.figure_formats)
+    return dict(picture_files(answers))
 
 
 @contextmanager

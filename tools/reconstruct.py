@@ -127,7 +127,9 @@ def reconstruct(
         }
     )
     if group_above is not None and not has_clusters:
-        from orchard.pipeline import grouped_if_large  # brings in clustering, which a plain search need not load
+        from orchard.workflow.pipeline import (
+            grouped_if_large,  # brings in clustering, which a plain search need not load
+        )
 
         given = grouped_if_large(reads, given, above=group_above)
     with progress_bar("Searching") as progress:

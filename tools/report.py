@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
+from orchard.analysis.options import FIGURE_FORMATS, FigureScale
 from orchard.formats.archive import read_result
 from orchard.formats.outputs import Content, check_outputs, write_outputs
 from orchard.formats.report import read_exclusions, read_genes
 from orchard.model.cores import available_cores
 from orchard.model.errors import InputError
-from orchard.report import REPORT_FILES, Findings, ReportOptions
-from orchard.report.options import FIGURE_FORMATS, FigureScale
-from orchard.report_files import data_files, gather_findings, read_contexts, remove_other_formats
+from orchard.report import REPORT_FILES, ReportOptions, ShownAnswers
+from orchard.workflow.report_files import data_files, gather_answers, read_contexts, remove_other_formats
 
 from .options import Cores
 from .pictures import Pictures, matplotlib_scratch, pictures_ahead
@@ -95,8 +95,8 @@ def report(
             reference=reference,
         )
         left_out = read_exclusions(excluded) if excluded else ()
-        findings = gather_findings(reads, trees, options, left_out, read_contexts(reads, options))
-        write_outputs(report_outputs(findings, outdir, pictures))
+        answers = gather_answers(reads, trees, options, left_out, read_contexts(reads, options))
+        write_outputs(report_outputs(answers, outdir, pictures))
     remove_other_formats(outdir, options)
 
 
@@ -129,7 +129,7 @@ def listed_genes(values: Sequence[str] | None) -> list[str]:
     return genes
 
 
-def report_outputs(findings: Findings, outdir: Path, pictures: Pictures) -> dict[Path, Content]:
+def report_outputs(answers: ShownAnswers, outdir: Path, pictures: Pictures) -> dict[Path, Content]:
     """The pictures are asked for first and written last, so that the tables are made meanwhile."""
-    drawn = pictures(findings)
-    return {outdir / name: content for name, content in (data_files(findings) | drawn).items()}
+    drawn = pictures(answers)
+    return {outdir / name: content for name, content in (data_files(answers) | drawn).items()}

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from orchard.analysis.options import site_names
 from orchard.formats.archive import format_archive
 from orchard.formats.outputs import Content, check_outputs, write_outputs
 from orchard.formats.provenance import with_step
@@ -18,16 +19,15 @@ from orchard.model.errors import OrchardError, name_some
 from orchard.model.params import Params
 from orchard.model.processes import CAN_FORK
 from orchard.model.trees import Trees
-from orchard.pipeline import RunOptions, infer_phylogeny
+from orchard.model.wording import counted
 from orchard.preprocess import Preprocessed, PreprocessOptions
 from orchard.preprocess.outputs import SUFFIXES, preprocess_outputs
 from orchard.report import REPORT_FILES, ReportOptions
-from orchard.report.options import site_names
 from orchard.report.render import COHORT_FILES, PAGE
-from orchard.report.wording import counted
-from orchard.report_files import gather_findings, read_contexts, remove_other_formats
-from orchard.run_inputs import Source, VariantCalls, recognise
-from orchard.run_patients import run_each
+from orchard.workflow.pipeline import RunOptions, infer_phylogeny
+from orchard.workflow.report_files import gather_answers, read_contexts, remove_other_formats
+from orchard.workflow.run_inputs import Source, VariantCalls, recognise
+from orchard.workflow.run_patients import run_each
 
 from .cluster import NumClones, Replicates, format_clone_params
 from .cohort import write_cohort
@@ -166,8 +166,8 @@ class Job:
             counts = replace(counts, reads=found.reads or reads, params=with_purity_of(counts.params, found.clones))
             trees = with_step(found.trees, "run", self.settings(), self.source.given)
             clones = replace(found.clones, provenance=trees.provenance)
-            findings = gather_findings(reads, clones, report, counts.exclusions, contexts)
-            reported = report_outputs(findings, folder, pictures)
+            answers = gather_answers(reads, clones, report, counts.exclusions, contexts)
+            reported = report_outputs(answers, folder, pictures)
             outputs: dict[Path, Content] = {
                 **preprocess_outputs(counts, folder / READS),
                 folder / TREES: map(format_archive, [trees]),  # made when written, so that only one is held

@@ -17,7 +17,7 @@ from orchard.simulate import (
     SimulationOptions,
     simulate_patient,
 )
-from orchard.simulated_files import caller_files, truth_tables
+from orchard.workflow.simulated_files import caller_files, truth_tables
 
 from .notes import note_idle
 from .options import Seed

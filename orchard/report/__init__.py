@@ -1,7 +1,8 @@
 """Tables, figures and the page for a result. Importing this imports neither matplotlib nor pandas."""
 
-from orchard.report.findings import ExclusionRow, Findings
-from orchard.report.options import ReportOptions
+from orchard.analysis.answers import ExclusionRow
+from orchard.analysis.options import ReportOptions
 from orchard.report.render import REPORT_FILES
+from orchard.report.shown import ShownAnswers
 
-__all__ = ["REPORT_FILES", "ExclusionRow", "Findings", "ReportOptions"]
+__all__ = ["REPORT_FILES", "ExclusionRow", "ReportOptions", "ShownAnswers"]

@@ -1,13 +1,11 @@
 """Tables with a row per mutation, or per mutation and sample, made a block at a time and a column at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from orchard.model.arrays import Floats, Ints
-
-BLOCK_CELLS = 50_000  # mutations x samples
 
 
 class Column(NamedTuple):
@@ -20,11 +18,6 @@ class Column(NamedTuple):
 class BlockTable(NamedTuple):
     header: Sequence[str]
     blocks: Iterable[Sequence[Column]]  # may be read only once
-
-
-def in_blocks(rows: Ints, n_samples: int) -> Iterator[Ints]:
-    size = max(1, BLOCK_CELLS // n_samples)
-    return (rows[start : start + size] for start in range(0, len(rows), size))
 
 
 def numbers(values: Floats | Ints, decimals: int = 0) -> Column:

@@ -5,10 +5,10 @@ from urllib.parse import quote
 
 import pandas as pd
 
+from orchard.analysis.cancer_genes import CAVEAT
+from orchard.analysis.cohort import Cohort
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.model.version import VERSION
-from orchard.report.cancer_genes import CAVEAT
-from orchard.report.cohort import Cohort
 from orchard.report.templates import asset, template
 
 MOST_DRIVERS, MOST_OTHERS, MOST_ORDERS, MOST_COLUMNS = 30, 10, 200, 300

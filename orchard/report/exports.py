@@ -5,13 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from orchard.model.arrays import Ints
+from orchard.analysis.clonality import founder_of, with_ancestors
+from orchard.analysis.mutation_ccf import own_fractions
+from orchard.analysis.seeding import clones_by_site
+from orchard.model.arrays import Ints, in_blocks
 from orchard.model.topology import preorder
-from orchard.report.blocks import BlockTable, Column, by_mutation, by_sample, in_blocks, numbers, picked
-from orchard.report.clonality import founder_of, with_ancestors
-from orchard.report.findings import Findings
-from orchard.report.mutation_ccf import own_fractions
-from orchard.report.seeding import clones_by_site
+from orchard.report.blocks import BlockTable, Column, by_mutation, by_sample, numbers, picked
+from orchard.report.shown import ShownAnswers
 
 NOT_PLAIN = re.compile(r"[^A-Za-z0-9_.]")
 LOGICAL = ("FALSE", "TRUE")
@@ -39,60 +39,60 @@ def plain_names(names: Iterable[str]) -> list[str]:
     return result
 
 
-def largest_cancer(findings: Findings) -> Ints:
+def largest_cancer(answers: ShownAnswers) -> Ints:
     """The clones of the founder whose subtree has the most mutations, founder first, for programs that need one."""
-    founders, order = founder_of(findings.parents), preorder(findings.parents)[1:]
-    clones: Ints = order[founders[order] == np.bincount(founders, findings.sizes).argmax()]
+    founders, order = founder_of(answers.parents), preorder(answers.parents)[1:]
+    clones: Ints = order[founders[order] == np.bincount(founders, answers.sizes).argmax()]
     return clones
 
 
-def cluster_indices(findings: Findings, clones: Ints) -> Ints:
+def cluster_indices(answers: ShownAnswers, clones: Ints) -> Ints:
     """Each node's place among `clones`, or -1."""
-    indices = np.full(findings.trees.n_nodes + 1, -1)
+    indices = np.full(answers.trees.n_nodes + 1, -1)
     indices[clones] = np.arange(len(clones))
     return indices
 
 
-def clonevol_table(findings: Findings) -> BlockTable:
+def clonevol_table(answers: ShownAnswers) -> BlockTable:
     """Each mutation's own CCF in per cent. clonevol takes no missing value, so its clone's stands in for one."""
-    reads, columns = findings.reads, np.flatnonzero(findings.purity.detected)
+    reads, columns = answers.reads, np.flatnonzero(answers.purity.detected)
 
     def block(rows: Ints) -> list[Column]:
-        own = own_fractions(findings, rows).ccf
+        own = own_fractions(answers, rows).ccf
         # Noise above 100% is kept, since cutting it off would pull a clonal cluster's mean down.
-        ccf = np.where(np.isnan(own), findings.ccf[findings.clone_of[rows]], np.minimum(own, 2))
+        ccf = np.where(np.isnan(own), answers.ccf[answers.clone_of[rows]], np.minimum(own, 2))
         return [
-            numbers(findings.clone_of[rows]),
+            numbers(answers.clone_of[rows]),
             by_mutation(picked(reads.ids, rows)),
             by_mutation([NOT_PLAIN.sub("_", gene) for gene in picked(reads.genes, rows)]),
-            Column(LOGICAL, findings.is_driver[rows].astype(np.int64)),
+            Column(LOGICAL, answers.is_driver[rows].astype(np.int64)),
             *(numbers(100 * ccf[:, column], 2) for column in columns),
         ]
 
     samples = plain_names(reads.samples)
-    rows = np.argsort(findings.clone_of, kind="stable")[np.count_nonzero(findings.clone_of == 0) :]
+    rows = np.argsort(answers.clone_of, kind="stable")[np.count_nonzero(answers.clone_of == 0) :]
     header = "cluster", "id", "gene", "is.driver", *(f"{samples[column]}.ccf" for column in columns)
     return BlockTable(header, map(block, in_blocks(rows, reads.n_samples)))
 
 
-def revolver_table(findings: Findings) -> BlockTable:
+def revolver_table(answers: ShownAnswers) -> BlockTable:
     """REVOLVER matches drivers across patients by name, and refuses one twice in a patient: the earliest stands."""
-    reads, clones, clone_of = findings.reads, largest_cancer(findings), findings.clone_of
-    samples, detected = plain_names(reads.samples), np.flatnonzero(findings.purity.detected).tolist()
+    reads, clones, clone_of = answers.reads, largest_cancer(answers), answers.clone_of
+    samples, detected = plain_names(reads.samples), np.flatnonzero(answers.purity.detected).tolist()
     fractions = [
-        ";".join(f"{samples[column]}:{ccf[column]:.3f}" for column in detected) for ccf in findings.ccf.tolist()
+        ";".join(f"{samples[column]}:{ccf[column]:.3f}" for column in detected) for ccf in answers.ccf.tolist()
     ]
-    rank = cluster_indices(findings, clones)[clone_of]
+    rank = cluster_indices(answers, clones)[clone_of]
     order = np.argsort(rank, kind="stable")[np.count_nonzero(rank < 0) :]
-    first_of = {reads.genes[row]: row for row in reversed(order[findings.is_driver[order]].tolist())}
+    first_of = {reads.genes[row]: row for row in reversed(order[answers.is_driver[order]].tolist())}
 
     def block(rows: Ints) -> list[Column]:
         drives, variants = np.isin(rows, list(first_of.values())), picked(reads.ids, rows)
         for index in np.flatnonzero(drives).tolist():
             variants[index] = reads.genes[rows[index]]
         return [
-            by_mutation(picked(findings.names, rows)),
-            by_sample([findings.options.patient], len(rows)),
+            by_mutation(picked(answers.names, rows)),
+            by_sample([answers.options.patient], len(rows)),
             by_mutation(variants),
             numbers(clone_of[rows]),
             *(Column(LOGICAL, flags.astype(np.int64)) for flags in (drives, rank[rows] == 0)),
@@ -102,16 +102,16 @@ def revolver_table(findings: Findings) -> BlockTable:
     return BlockTable(REVOLVER_COLUMNS, map(block, in_blocks(order, reads.n_samples)) if detected else ())
 
 
-def machina_files(findings: Findings) -> tuple[str, str, str]:
+def machina_files(answers: ShownAnswers) -> tuple[str, str, str]:
     """The clone tree, its leaves' sites and a colour for each site. A leaf is a clone's own cells at one site."""
-    by_site = clones_by_site(findings)
+    by_site = clones_by_site(answers)
     sites = [(name, clones) for name, clones in zip(plain_names(by_site), by_site.values(), strict=True) if clones]
     leaves = [(clone, f"{clone}_{name}", name) for name, clones in sites for clone in clones]
-    has_leaf = np.isin(np.arange(findings.trees.n_nodes + 1), [clone for clone, _, _ in leaves])
-    kept = with_ancestors(findings.parents, has_leaf)
+    has_leaf = np.isin(np.arange(answers.trees.n_nodes + 1), [clone for clone, _, _ in leaves])
+    kept = with_ancestors(answers.parents, has_leaf)
     # The normal cells join several founders under the one root that MACHINA needs.
-    needs_root = kept[findings.founders].sum() > 1
-    edges = [(parent, clone) for clone, parent in enumerate(findings.parents.tolist(), 1) if kept[clone]]
+    needs_root = kept[answers.founders].sum() > 1
+    edges = [(parent, clone) for clone, parent in enumerate(answers.parents.tolist(), 1) if kept[clone]]
     return (
         lines([*(edge for edge in edges if edge[0] or needs_root), *((clone, leaf) for clone, leaf, _ in leaves)]),
         lines((leaf, name) for _, leaf, name in leaves),
@@ -119,39 +119,39 @@ def machina_files(findings: Findings) -> tuple[str, str, str]:
     )
 
 
-def metient_table(findings: Findings) -> BlockTable:
+def metient_table(answers: ShownAnswers) -> BlockTable:
     """Metient pools the rows of a cluster and site itself."""
-    reads, sites, clones = findings.reads, findings.sites, largest_cancer(findings)
-    cluster_of = cluster_indices(findings, clones)
-    placed = np.flatnonzero(cluster_of[findings.clone_of] >= 0)
-    labels, found = dict(zip(sites.columns, plain_names(sites.columns), strict=True)), findings.purity.detected
+    reads, sites, clones = answers.reads, answers.sites, largest_cancer(answers)
+    cluster_of = cluster_indices(answers, clones)
+    placed = np.flatnonzero(cluster_of[answers.clone_of] >= 0)
+    labels, found = dict(zip(sites.columns, plain_names(sites.columns), strict=True)), answers.purity.detected
     names = [name for name, columns in sites.columns.items() if found[columns].any()]
     kept = [(index, name, at) for index, name in enumerate(names) for at in sites.columns[name] if found[at]]
     columns, n_samples = [at for _, _, at in kept], len(kept)
 
     def block(rows: Ints) -> list[Column]:
         cells, characters = np.ix_(rows, np.array(columns)), np.searchsorted(placed, rows).tolist()
-        genes = zip(picked(reads.genes, rows), findings.is_driver[rows].tolist(), characters, strict=True)
+        genes = zip(picked(reads.genes, rows), answers.is_driver[rows].tolist(), characters, strict=True)
         mutations = [NOT_PLAIN.sub("_", f"{gene}_{at}") if drives else f"m{at}" for gene, drives, at in genes]
         return [
             by_sample([index for index, _, _ in kept], len(rows)),
             by_sample([labels[name] for _, name, _ in kept], len(rows)),
-            numbers(np.repeat(cluster_of[findings.clone_of[rows]], n_samples)),
+            numbers(np.repeat(cluster_of[answers.clone_of[rows]], n_samples)),
             by_mutation(characters, n_samples),
             by_mutation(mutations, n_samples),
             numbers(reads.total[cells] - reads.variant[cells]),
             numbers(reads.variant[cells]),
-            numbers(np.minimum(findings.omega_at(cells), 1), 4),
+            numbers(np.minimum(answers.omega_at(cells), 1), 4),
             by_sample(["primary" if name in sites.primary else "metastasis" for _, name, _ in kept], len(rows)),
         ]
 
     return BlockTable(METIENT_COLUMNS, map(block, in_blocks(placed, n_samples)) if kept else ())
 
 
-def metient_tree(findings: Findings) -> str:
-    clones = largest_cancer(findings)
-    cluster_of = cluster_indices(findings, clones)
-    return lines(zip(cluster_of[findings.parents[clones[1:] - 1]].tolist(), range(1, len(clones)), strict=True))
+def metient_tree(answers: ShownAnswers) -> str:
+    clones = largest_cancer(answers)
+    cluster_of = cluster_indices(answers, clones)
+    return lines(zip(cluster_of[answers.parents[clones[1:] - 1]].tolist(), range(1, len(clones)), strict=True))
 
 
 def lines(pairs: Iterable[tuple[object, object]]) -> str:

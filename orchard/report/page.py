@@ -9,25 +9,25 @@ import matplotlib
 import numpy as np
 from markupsafe import Markup
 
+from orchard.analysis.cancer_genes import CAVEAT
+from orchard.analysis.clonality import ABSENT, CLONAL, NO_CANCER
+from orchard.analysis.purity import NOT_DETECTED
+from orchard.analysis.seeding import find_seeding
 from orchard.model.arrays import Floats, Ints
 from orchard.model.topology import ancestry
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.model.version import VERSION
+from orchard.model.wording import shorten
 from orchard.report.blocks import picked
-from orchard.report.cancer_genes import CAVEAT
-from orchard.report.clonality import ABSENT, CLONAL, NO_CANCER
 from orchard.report.colours import ink_on
 from orchard.report.figures.composition import draw_composition
 from orchard.report.figures.drawing import Drawing
 from orchard.report.figures.fish import draw_fish
 from orchard.report.figures.svg import encode_svg
-from orchard.report.findings import LOW_PURITY, Findings
-from orchard.report.purity import NOT_DETECTED
-from orchard.report.seeding import find_seeding
+from orchard.report.shown import LOW_PURITY, ShownAnswers
 from orchard.report.summary import summarise
 from orchard.report.templates import asset, template
 from orchard.report.view import MOST_SAMPLES
-from orchard.report.wording import shorten
 
 SEARCHABLE_MUTATIONS = 100_000
 PRINTED_MUTATIONS = 1_000  # in the HTML itself, and added by each "show more"
@@ -37,59 +37,59 @@ MOST_INTERVALS, MOST_RESCALED = 3_000, 600  # clones x samples
 CELL_CLASSES = {ABSENT: " class=absent", CLONAL: " class=bold"}
 
 
-def render_page(findings: Findings, drawings: dict[str, Drawing]) -> str:
+def render_page(answers: ShownAnswers, drawings: dict[str, Drawing]) -> str:
     """A small page also has the composition and fish plots on the scale that the figures' files do not."""
-    if len(findings.view.clones) * findings.reads.n_samples <= MOST_RESCALED:
-        other_scale = not findings.shows_cancer_cells
-        rescaled = {"composition": draw_composition(findings, other_scale), "fish": draw_fish(findings, other_scale)}
+    if len(answers.view.clones) * answers.reads.n_samples <= MOST_RESCALED:
+        other_scale = not answers.shows_cancer_cells
+        rescaled = {"composition": draw_composition(answers, other_scale), "fish": draw_fish(answers, other_scale)}
         drawings = drawings | {f"{name}-rescaled": drawing for name, drawing in rescaled.items()}
-    view, support = findings.view, findings.trees.support
-    header, mutations = mutation_rows(findings)
-    reference = findings.options.reference
-    settings = asdict(findings.options) | {"reference": reference and PurePath(reference).name}
+    view, support = answers.view, answers.trees.support
+    header, mutations = mutation_rows(answers)
+    reference = answers.options.reference
+    settings = asdict(answers.options) | {"reference": reference and PurePath(reference).name}
     page = template("page.html").render(
         style=asset("page.css"),
         script=asset("page.js"),
         figures={name: (Markup(encode_svg(drawing)), drawing.outer_size[0]) for name, drawing in drawings.items()},
-        findings=findings,
-        trees=findings.trees,
+        answers=answers,
+        trees=answers.trees,
         view=view,
-        summary=summarise(findings),
-        seeding=find_seeding(findings),
-        drivers=driver_rows(findings),
+        summary=summarise(answers),
+        seeding=find_seeding(answers),
+        drivers=driver_rows(answers),
         gene_caveat=CAVEAT,
         support=support,
         threshold=WELL_SUPPORTED,
         in_tree=ancestry(view.parents),
         inks=[ink_on(colour) for colour in view.colours],
-        samples=findings.trees.samples[:MOST_SAMPLES],
+        samples=answers.trees.samples[:MOST_SAMPLES],
         frequencies={
-            "own": percent_rows(findings, findings.own_share),
-            "prevalence": percent_rows(findings, findings.prevalence),
-            "fraction": ccf_rows(findings),
+            "own": percent_rows(answers, answers.own_share),
+            "prevalence": percent_rows(answers, answers.prevalence),
+            "fraction": ccf_rows(answers),
         },
         mutation_header=header,
         mutations=mutations,
         printed=PRINTED_MUTATIONS,
-        steps=[*findings.steps, {"command": "report", "version": VERSION, "options": settings}],
+        steps=[*answers.steps, {"command": "report", "version": VERSION, "options": settings}],
         libraries={"NumPy": np.__version__, "matplotlib": matplotlib.__version__},
     )
     return page + "\n"
 
 
-def percent_rows(findings: Findings, values: Floats) -> list[Markup]:
+def percent_rows(answers: ShownAnswers, values: Floats) -> list[Markup]:
     """For each shown sample, the table cells of the shown clones. Plasma needs more decimals than tissue."""
-    rows = (100 * values[findings.view.clones, :MOST_SAMPLES].T + 0.0).tolist()
-    decimals = np.where(findings.purity.divisor < LOW_PURITY, 3, 1).tolist()
+    rows = (100 * values[answers.view.clones, :MOST_SAMPLES].T + 0.0).tolist()
+    decimals = np.where(answers.purity.divisor < LOW_PURITY, 3, 1).tolist()
     cells = ("".join(f"<td>{value:.{places}f}" for value in row) for row, places in zip(rows, decimals, strict=False))
     return [Markup(row.replace("nan", "NA")) for row in cells]
 
 
-def ccf_rows(findings: Findings) -> list[Markup]:
+def ccf_rows(answers: ShownAnswers) -> list[Markup]:
     """Like `percent_rows`, with each cell's clonality as its class and its interval, if the table is not huge."""
-    clones = findings.view.clones
-    kinds = (100 * values[clones, :MOST_SAMPLES].T + 0.0 for values in (findings.ccf, *findings.ccf_intervals))
-    cells = np.stack([*kinds, findings.clonality[clones, :MOST_SAMPLES].T], axis=2)
+    clones = answers.view.clones
+    kinds = (100 * values[clones, :MOST_SAMPLES].T + 0.0 for values in (answers.ccf, *answers.ccf_intervals))
+    cells = np.stack([*kinds, answers.clonality[clones, :MOST_SAMPLES].T], axis=2)
     has_room = cells[..., 0].size <= MOST_INTERVALS
 
     def cell(ccf: float, low: float, high: float, code: float) -> str:
@@ -101,59 +101,59 @@ def ccf_rows(findings: Findings) -> list[Markup]:
     return [Markup("".join(cell(*values) for values in row)) for row in cells.tolist()]
 
 
-def driver_rows(findings: Findings) -> list[dict[str, Any]]:
+def driver_rows(answers: ShownAnswers) -> list[dict[str, Any]]:
     """By clone, and with those in no clone last."""
-    reads, clone_of = findings.reads, findings.clone_of
-    rows = sorted(findings.named_rows[:MOST_DRIVERS], key=lambda row: (clone_of[row] == 0, clone_of[row]))
+    reads, clone_of = answers.reads, answers.clone_of
+    rows = sorted(answers.named_rows[:MOST_DRIVERS], key=lambda row: (clone_of[row] == 0, clone_of[row]))
     return [
         {
-            "label": findings.label(row),
-            "name": findings.names[row],
+            "label": answers.label(row),
+            "name": answers.names[row],
             "consequence": reads.consequences[row] if reads.consequences else "",
             "clone": int(clone_of[row]) or "none",
-            "clonality": findings.patient_clonality[clone_of[row]] or f"left out: {findings.flags[row]}",
-            "probability": f"{findings.likeliest[1][row]:.2f}".replace("nan", "") if clone_of[row] else "",
-            "lost_in": int(findings.lost_in[row]),
+            "clonality": answers.patient_clonality[clone_of[row]] or f"left out: {answers.flags[row]}",
+            "probability": f"{answers.likeliest[1][row]:.2f}".replace("nan", "") if clone_of[row] else "",
+            "lost_in": int(answers.lost_in[row]),
         }
         for row in rows
     ]
 
 
-def listed_mutations(findings: Findings) -> Ints:
+def listed_mutations(answers: ShownAnswers) -> Ints:
     """The rows that the page holds, by clone and with those in no clone last.
 
     If not all fit, the drivers come first, and then each clone gives an equal number, those with a gene first.
     """
-    clone_of, reads = findings.clone_of, findings.reads
+    clone_of, reads = answers.clone_of, answers.reads
     rows = np.arange(reads.n_mutations)
     if len(rows) > SEARCHABLE_MUTATIONS:
         kind = np.array([1 if gene else 2 for gene in reads.genes or ("",) * len(rows)])
-        kind[findings.named_rows] = 0
+        kind[answers.named_rows] = 0
         order = np.lexsort((kind, clone_of))
         turn = rows - np.searchsorted(clone_of[order], clone_of[order])
         rows = np.sort(order[np.lexsort((turn, kind[order] > 0))[:SEARCHABLE_MUTATIONS]])
     return rows[np.lexsort((clone_of[rows], clone_of[rows] == 0))]
 
 
-def mutation_rows(findings: Findings) -> tuple[list[str], list[tuple[str, ...]]]:
+def mutation_rows(answers: ShownAnswers) -> tuple[list[str], list[tuple[str, ...]]]:
     """The mutation table, clone first, without the columns that have nothing to say."""
-    rows, reads = listed_mutations(findings), findings.reads
+    rows, reads = listed_mutations(answers), answers.reads
 
     def texts(labels: tuple[str, ...] | list[str]) -> list[str]:
         cells = picked(labels, rows)
         return [shorten(cell, LONGEST_CELL) for cell in cells] if max(map(len, cells)) > LONGEST_CELL else cells
 
-    chances = findings.likeliest[1][rows].tolist()
+    chances = answers.likeliest[1][rows].tolist()
     optional = {
         "Name": texts(reads.names) if reads.names != reads.ids else [],
         "Gene": texts(reads.genes),
         "Protein change": texts(reads.protein_changes),
         "Consequence": texts(reads.consequences),
-        "Multiplicity": [str(copies or "") for copies in findings.multiplicity[rows].tolist()],
-        "Lost in": [str(clone or "") for clone in findings.lost_in[rows].tolist()],
+        "Multiplicity": [str(copies or "") for copies in answers.multiplicity[rows].tolist()],
+        "Lost in": [str(clone or "") for clone in answers.lost_in[rows].tolist()],
         "Probability": [f"{chance:.2f}".replace("nan", "") for chance in chances],
-        "Flags": texts(findings.flags),
+        "Flags": texts(answers.flags),
     }
-    columns = {"Clone": [str(clone or "none") for clone in findings.clone_of[rows].tolist()], "Id": texts(reads.ids)}
+    columns = {"Clone": [str(clone or "none") for clone in answers.clone_of[rows].tolist()], "Id": texts(reads.ids)}
     columns |= {name: cells for name, cells in optional.items() if any(cells)}
     return list(columns), list(zip(*columns.values(), strict=True))

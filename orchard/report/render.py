@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
+from orchard.analysis.options import FIGURE_FORMATS
 from orchard.report import exports, tables, timeline_tables
 from orchard.report.blocks import BlockTable
-from orchard.report.findings import Findings
 from orchard.report.mutation_samples import mutation_sample_table
-from orchard.report.options import FIGURE_FORMATS
+from orchard.report.shown import ShownAnswers
 from orchard.report.summary import format_json, multiqc_content, summarise
 from orchard.report.tables import LabelledTree, Table
 
-TABLES: dict[str, Callable[[Findings], Table | BlockTable]] = {
+TABLES: dict[str, Callable[[ShownAnswers], Table | BlockTable]] = {
     "tables/mutations.tsv": tables.mutation_table,
     "tables/clones.tsv": tables.clone_table,
     "tables/clone_samples.tsv": tables.frequency_table,
@@ -44,17 +44,17 @@ def figure_files(formats: Sequence[str]) -> dict[str, tuple[str, str]]:
 REPORT_FILES = (PAGE, SUMMARY, MULTIQC, TREE, CONSENSUS, *TABLES, *MACHINA, METIENT_TREE, *figure_files(FIGURE_FORMATS))
 
 
-def render_texts(findings: Findings) -> dict[str, str]:
-    summary = summarise(findings)
+def render_texts(answers: ShownAnswers) -> dict[str, str]:
+    summary = summarise(answers)
     return {
         SUMMARY: format_json(summary),
         MULTIQC: format_json(multiqc_content(summary)),
-        **dict(zip(MACHINA, exports.machina_files(findings), strict=True)),
-        METIENT_TREE: exports.metient_tree(findings),
+        **dict(zip(MACHINA, exports.machina_files(answers), strict=True)),
+        METIENT_TREE: exports.metient_tree(answers),
     }
 
 
-def render_trees(findings: Findings) -> dict[str, LabelledTree | None]:
-    support = findings.trees.support
-    consensus = tables.labelled_tree(findings, support.consensus) if support else None
-    return {TREE: tables.labelled_tree(findings, findings.parents), CONSENSUS: consensus}
+def render_trees(answers: ShownAnswers) -> dict[str, LabelledTree | None]:
+    support = answers.trees.support
+    consensus = tables.labelled_tree(answers, support.consensus) if support else None
+    return {TREE: tables.labelled_tree(answers, answers.parents), CONSENSUS: consensus}

@@ -5,11 +5,11 @@ import math
 from collections import Counter
 from typing import Any
 
+from orchard.analysis.purity import NOT_DETECTED
+from orchard.analysis.seeding import find_seeding
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.model.version import VERSION
-from orchard.report.findings import Findings
-from orchard.report.purity import NOT_DETECTED
-from orchard.report.seeding import find_seeding
+from orchard.report.shown import ShownAnswers
 
 SUMMARY_VERSION = 1
 MULTIQC_COLUMNS: dict[str, dict[str, Any]] = {
@@ -27,45 +27,45 @@ MULTIQC_COLUMNS: dict[str, dict[str, Any]] = {
 }
 
 
-def summarise(findings: Findings) -> dict[str, Any]:
-    trees, support = findings.trees, findings.trees.support
+def summarise(answers: ShownAnswers) -> dict[str, Any]:
+    trees, support = answers.trees, answers.trees.support
     return {
         "summary_version": SUMMARY_VERSION,
         "orchard_version": VERSION,
-        "patient": findings.options.patient,
+        "patient": answers.options.patient,
         "n_samples": len(trees.samples),
-        "n_mutations": sum(findings.sizes),
-        "n_excluded": len(findings.exclusions),
+        "n_mutations": sum(answers.sizes),
+        "n_excluded": len(answers.exclusions),
         "n_clones": trees.n_nodes,
         "n_trees": len(trees),
-        "n_warnings": len(findings.warnings),
+        "n_warnings": len(answers.warnings),
         "log_likelihood": trees.best.log_likelihood,
-        "vaf_rmse": None if findings.vaf_error is None else round(findings.vaf_error, 6),
+        "vaf_rmse": None if answers.vaf_error is None else round(answers.vaf_error, 6),
         "support_replicates": support.replicates if support else None,
-        "n_well_supported_edges": trees.n_nodes - len(findings.weak_edges) if support else None,
+        "n_well_supported_edges": trees.n_nodes - len(answers.weak_edges) if support else None,
         "lowest_edge_support": float(support.edges.min()) if support else None,
-        "warnings": findings.warnings,
-        "excluded_by_reason": dict(Counter(reason for _, _, reason, *_ in findings.exclusions).most_common()),
-        "samples": [describe_sample(findings, column) for column in range(len(trees.samples))],
+        "warnings": answers.warnings,
+        "excluded_by_reason": dict(Counter(reason for _, _, reason, *_ in answers.exclusions).most_common()),
+        "samples": [describe_sample(answers, column) for column in range(len(trees.samples))],
         "clones": [
-            {"clone": n, "parent": parent, "mutations": findings.sizes[n], "support": findings.edge_support[n]}
-            for n, parent in enumerate(findings.parents.tolist(), 1)
+            {"clone": n, "parent": parent, "mutations": answers.sizes[n], "support": answers.edge_support[n]}
+            for n, parent in enumerate(answers.parents.tolist(), 1)
         ],
         "seed": trees.seed,
-        "steps": findings.steps,
-        "n_founders": len(findings.founders),
-        "founders": findings.founders,
-        "genes": list(findings.options.genes),
-        "primary_sites": findings.sites.primary if findings.sites.are_given else [],
+        "steps": answers.steps,
+        "n_founders": len(answers.founders),
+        "founders": answers.founders,
+        "genes": list(answers.options.genes),
+        "primary_sites": answers.sites.primary if answers.sites.are_given else [],
         "seeding": [
             {"site": site.site, "seeding": site.pattern, "support": site.pattern_support, "clones": site.clones}
-            for site in find_seeding(findings)
+            for site in find_seeding(answers)
         ],
     }
 
 
-def describe_sample(findings: Findings, column: int) -> dict[str, Any]:
-    trees, purity = findings.trees, findings.purity
+def describe_sample(answers: ShownAnswers, column: int) -> dict[str, Any]:
+    trees, purity = answers.trees, answers.purity
     limit = float(purity.detection_limit[column])
     return {
         "name": trees.samples[column],

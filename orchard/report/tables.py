@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orchard.model.arrays import Ints
+from orchard.analysis.clonality import CLONALITY
+from orchard.analysis.seeding import find_seeding
+from orchard.analysis.spectra import SBS96, SUBSTITUTIONS, ninety_six_classes, six_classes
+from orchard.model.arrays import Ints, in_blocks
 from orchard.model.loci import UNPLACED
 from orchard.model.topology import ancestry
-from orchard.report.blocks import BlockTable, Column, by_mutation, in_blocks, numbers, picked, unless_zero
-from orchard.report.clonality import CLONALITY
-from orchard.report.findings import Findings
-from orchard.report.seeding import find_seeding
-from orchard.report.spectra import SBS96, SUBSTITUTIONS, ninety_six_classes, six_classes
-from orchard.report.wording import support_text
+from orchard.model.wording import support_text
+from orchard.report.blocks import BlockTable, Column, by_mutation, numbers, picked, unless_zero
+from orchard.report.shown import ShownAnswers
 
 NEWICK_GENES = 3
 TABLE_GENES = 100  # in one cell; a whole genome's would be more than a spreadsheet's cell holds
@@ -31,26 +31,26 @@ class LabelledTree(NamedTuple):
     lengths: Sequence[float]
 
 
-def mutation_table(findings: Findings) -> BlockTable:
-    reads, loci, (likeliest, probability) = findings.reads, findings.reads.loci, findings.likeliest
+def mutation_table(answers: ShownAnswers) -> BlockTable:
+    reads, loci, (likeliest, probability) = answers.reads, answers.reads.loci, answers.likeliest
 
     def block(rows: Ints) -> list[Column]:
         def text(labels: Sequence[str]) -> Column:
             return by_mutation(picked(labels, rows))
 
         return [
-            *map(text, (reads.ids, findings.names)),
+            *map(text, (reads.ids, answers.names)),
             Column((None, *loci.chromosome_names), loci.chromosome[rows] + 1),
             by_mutation(np.where(loci.chromosome[rows] == UNPLACED, np.array(None), loci.position[rows]).tolist()),
             *(by_mutation([allele or None for allele in picked(alleles, rows)]) for alleles in (loci.ref, loci.alt)),
             *map(text, (reads.genes, reads.consequences)),
-            unless_zero(findings.clone_of[rows]),
+            unless_zero(answers.clone_of[rows]),
             numbers(probability[rows], 6),
-            text(findings.flags),
-            *(unless_zero(values[rows]) for values in (likeliest, findings.multiplicity, findings.lost_in)),
+            text(answers.flags),
+            *(unless_zero(values[rows]) for values in (likeliest, answers.multiplicity, answers.lost_in)),
             text(reads.protein_changes),
-            Column(("no", "yes"), findings.is_driver[rows].astype(np.int64)),
-            Column(findings.patient_clonality, findings.clone_of[rows]),
+            Column(("no", "yes"), answers.is_driver[rows].astype(np.int64)),
+            Column(answers.patient_clonality, answers.clone_of[rows]),
         ]
 
     header = (
@@ -60,39 +60,39 @@ def mutation_table(findings: Findings) -> BlockTable:
     return BlockTable(header.split(), map(block, in_blocks(np.arange(reads.n_mutations), 1)))
 
 
-def clone_table(findings: Findings) -> Table:
-    view, support = findings.view, findings.trees.support
-    consensus = support.consensus.tolist() if support else [None] * findings.trees.n_nodes
-    lost = np.bincount(findings.lost_in, minlength=len(findings.sizes)).tolist()
+def clone_table(answers: ShownAnswers) -> Table:
+    view, support = answers.view, answers.trees.support
+    consensus = support.consensus.tolist() if support else [None] * answers.trees.n_nodes
+    lost = np.bincount(answers.lost_in, minlength=len(answers.sizes)).tolist()
     colour_of = dict(zip(view.clones, view.colours, strict=True))
     rows = (
         (
             clone,
             parent,
-            findings.sizes[clone],
-            findings.edge_support[clone],
+            answers.sizes[clone],
+            answers.edge_support[clone],
             consensus[clone - 1],
             colour_of.get(clone),
-            ",".join(findings.genes.get(clone, [])[:TABLE_GENES]),
-            findings.patient_clonality[clone],
-            ",".join(findings.drivers.get(clone, [])[:TABLE_GENES]),
-            lost[clone] if findings.trees.histories else None,
+            ",".join(answers.genes.get(clone, [])[:TABLE_GENES]),
+            answers.patient_clonality[clone],
+            ",".join(answers.drivers.get(clone, [])[:TABLE_GENES]),
+            lost[clone] if answers.trees.histories else None,
         )
-        for clone, parent in enumerate(findings.parents.tolist(), 1)
+        for clone, parent in enumerate(answers.parents.tolist(), 1)
     )
     header = "clone parent mutations support consensus_parent colour genes clonality drivers lost_mutations"
     return Table(header.split(), rows)
 
 
-def frequency_table(findings: Findings) -> Table:
+def frequency_table(answers: ShownAnswers) -> Table:
     def rows() -> Iterator[Sequence[object]]:
-        purity = findings.purity
-        columns = findings.trees.samples, purity.used.round(6).tolist(), purity.sources, purity.detection_limit.tolist()
+        purity = answers.purity
+        columns = answers.trees.samples, purity.used.round(6).tolist(), purity.sources, purity.detection_limit.tolist()
         samples = list(zip(*columns, strict=True))
-        kinds = findings.prevalence, findings.ccf, findings.own_share, *findings.ccf_intervals
+        kinds = answers.prevalence, answers.ccf, answers.own_share, *answers.ccf_intervals
         # Rounding keeps the solver's last bits from showing as 1e-17.
         for clone, values in enumerate(np.stack(kinds, axis=2).round(6) + 0.0):
-            cells = zip(samples, values.tolist(), findings.clonality[clone].tolist(), strict=True)
+            cells = zip(samples, values.tolist(), answers.clonality[clone].tolist(), strict=True)
             for (sample, *source, limit), (prevalence, ccf, own, low, high), code in cells:
                 clonality = CLONALITY[code] if clone else None
                 yield clone, sample, prevalence, ccf, own, *source, ccf, low, high, clonality, limit
@@ -104,23 +104,23 @@ def frequency_table(findings: Findings) -> Table:
     return Table(header.split(), rows())
 
 
-def ancestor_table(findings: Findings) -> Table:
-    header, support = ("ancestor", "descendant", "support", "in_tree"), findings.trees.support
+def ancestor_table(answers: ShownAnswers) -> Table:
+    header, support = ("ancestor", "descendant", "support", "in_tree"), answers.trees.support
     if support is None:
         return Table(header, ())
-    values, in_tree = support.ancestors, ancestry(findings.parents)
+    values, in_tree = support.ancestors, ancestry(answers.parents)
     pairs = permutations(range(1, len(values)), 2)
     return Table(header, ((*pair, float(values[pair]), "yes" if in_tree[pair] else "no") for pair in pairs))
 
 
-def exclusion_table(findings: Findings) -> Table:
-    return Table(("name", "sample", "reason", "detail", "gene"), findings.exclusions)
+def exclusion_table(answers: ShownAnswers) -> Table:
+    return Table(("name", "sample", "reason", "detail", "gene"), answers.exclusions)
 
 
-def seeding_table(findings: Findings) -> Table:
+def seeding_table(answers: ShownAnswers) -> Table:
     def rows() -> Iterator[Sequence[object]]:
-        primary = ",".join(findings.sites.primary)
-        for site in find_seeding(findings):
+        primary = ",".join(answers.sites.primary)
+        for site in find_seeding(answers):
             alternatives = ",".join(f"{clone}:{support_text(support)}" for clone, support in site.alternatives.items())
             seeds: list[tuple[object, ...]] = list(zip(site.clones, site.shares, site.supports, strict=True))
             for seed in seeds or [(None,) * 3]:
@@ -130,24 +130,24 @@ def seeding_table(findings: Findings) -> Table:
     return Table(header.split(), rows())
 
 
-def spectrum_table(findings: Findings) -> Table:
-    counts = six_classes(findings.reads.loci, findings.clone_of, findings.trees.n_nodes)[1:].tolist()
-    rows = ((clone, *row, findings.sizes[clone] - sum(row)) for clone, row in enumerate(counts, 1))
+def spectrum_table(answers: ShownAnswers) -> Table:
+    counts = six_classes(answers.reads.loci, answers.clone_of, answers.trees.n_nodes)[1:].tolist()
+    rows = ((clone, *row, answers.sizes[clone] - sum(row)) for clone, row in enumerate(counts, 1))
     return Table(("clone", *SUBSTITUTIONS, "other"), rows)
 
 
-def sbs96_table(findings: Findings) -> Table:
+def sbs96_table(answers: ShownAnswers) -> Table:
     """SigProfiler's matrix, with a clone in the place of each sample. A clone with nothing to count is left out."""
-    if findings.contexts is None:
+    if answers.contexts is None:
         return Table(("MutationType",), ())
-    counts = ninety_six_classes(findings.reads.loci, findings.contexts, findings.clone_of, findings.trees.n_nodes)
+    counts = ninety_six_classes(answers.reads.loci, answers.contexts, answers.clone_of, answers.trees.n_nodes)
     clones = np.flatnonzero(counts[1:].any(axis=1)) + 1
     rows = ((name, *row) for name, row in zip(SBS96, counts[clones].T.tolist(), strict=True))
     return Table(("MutationType", *(f"clone_{clone}" for clone in clones)), rows if len(clones) else ())
 
 
-def labelled_tree(findings: Findings, parents: Ints) -> LabelledTree:
+def labelled_tree(answers: ShownAnswers, parents: Ints) -> LabelledTree:
     """Each clone is labelled with its number and first genes; the length of its branch is its number of mutations."""
     clones = range(len(parents) + 1)
-    labels = [" ".join([str(clone), *findings.genes.get(clone, [])[:NEWICK_GENES]]) for clone in clones]
-    return LabelledTree(parents, labels, findings.sizes)
+    labels = [" ".join([str(clone), *answers.genes.get(clone, [])[:NEWICK_GENES]]) for clone in clones]
+    return LabelledTree(parents, labels, answers.sizes)

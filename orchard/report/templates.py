@@ -7,7 +7,7 @@ from importlib.resources import files
 import jinja2
 from markupsafe import Markup
 
-from orchard.report.wording import counted, first_few, percent_text, shorten, support_text
+from orchard.model.wording import counted, first_few, percent_text, shorten, support_text
 
 
 def asset(name: str) -> Markup:

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from orchard.cluster import ClusterOptions, cluster_mutations
+from orchard.clones.options import ClusterOptions
 from orchard.evaluate import adjusted_rand_index
 from orchard.formats.params import read_inputs
 from orchard.reconstruct import reconstruct_trees
+from orchard.workflow.clustering import cluster_mutations
 from tests.preprocess.files import run
 
 

@@ -16,8 +16,8 @@ from orchard.model.topology import ancestry, frequencies
 from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
 from orchard.report import ReportOptions
 from orchard.report.figures.drawing import Text
-from orchard.report.findings import Findings
-from orchard.report_files import data_files, picture_files
+from orchard.report.shown import ShownAnswers
+from orchard.workflow.report_files import data_files, picture_files
 
 AWKWARD_SAMPLES = ('<img src=x onerror="window.hit=1">', "=1+1", "Rezidiv ä, 'late' 肝 $x^$")
 AWKWARD_GENES = ("</script><script>hit=1", "=SUM(A1)", 'O\'Neil,(2):"x";&amp;')
@@ -139,22 +139,22 @@ def random_parents(n_nodes, seed):
     return parents
 
 
-def findings_of(reads, trees, **options):
-    return Findings(reads, trees, ReportOptions(**options), ())
+def answers_of(reads, trees, **options):
+    return ShownAnswers(reads, trees, ReportOptions(**options), ())
 
 
 def files_of(reads, trees, excluded=(), **options):
-    findings = Findings(reads, trees, ReportOptions(**options), excluded)
-    return texts_of(findings) | picture_files(findings)
+    answers = ShownAnswers(reads, trees, ReportOptions(**options), excluded)
+    return texts_of(answers) | picture_files(answers)
 
 
-def texts_of(findings):
-    files = data_files(findings).items()
+def texts_of(answers):
+    files = data_files(answers).items()
     return {name: text if isinstance(text, str) else b"".join(text).decode() for name, text in files}
 
 
 def rows_of(name, reads, trees, **options):
-    return read_rows(texts_of(findings_of(reads, trees, **options))[name])
+    return read_rows(texts_of(answers_of(reads, trees, **options))[name])
 
 
 def labels_of(drawing):

@@ -3,15 +3,15 @@ from dataclasses import replace
 
 import pytest
 
+from orchard.analysis.genes import is_non_silent
+from orchard.analysis.left_out import advice_for
 from orchard.formats.report import read_genes
 from orchard.model.errors import InputError
 from orchard.model.reads import CellState
 from orchard.preprocess.exclusions import REMEDIES, Reason
-from orchard.report import Findings, ReportOptions
-from orchard.report.genes import is_non_silent
-from orchard.report.left_out import advice_for
-from orchard.report_files import picture_files
-from tests.report.cases import findings_of, read_rows, save, solid_result
+from orchard.report import ReportOptions, ShownAnswers
+from orchard.workflow.report_files import picture_files
+from tests.report.cases import answers_of, read_rows, save, solid_result
 
 
 @pytest.mark.parametrize(
@@ -63,14 +63,14 @@ def test_which_changes_are_non_silent(gene, consequence, matters):
 
 
 def test_the_users_genes_replace_the_built_in_ones():
-    assert findings_of(*solid_result()).drivers == {
+    assert answers_of(*solid_result()).drivers == {
         1: ["APC p.R1450*", "TP53 p.R175H"],
         0: ["SMAD4"],
         2: ["KRAS p.G12D"],
     }
-    findings = findings_of(*solid_result(), genes=("pten", "ttn"))
-    assert findings.drivers == {3: ["TTN"]}
-    assert list(map(findings.label, findings.named_rows)) == ["TTN", "PTEN p.L25="]
+    answers = answers_of(*solid_result(), genes=("pten", "ttn"))
+    assert answers.drivers == {3: ["TTN"]}
+    assert list(map(answers.label, answers.named_rows)) == ["TTN", "PTEN p.L25="]
 
 
 def test_a_gene_that_was_left_out_is_warned_of_everywhere(orchard, tmp_path):
@@ -96,9 +96,9 @@ def test_many_lost_genes_share_a_warning_and_unannotated_calls_get_one():
     reads, trees = solid_result()
     genes = tuple(f"G{number}" for number in range(25))
     excluded = [(gene.lower(), "", "low depth", "", gene) for gene in genes]
-    warnings = Findings(reads, trees, ReportOptions(genes=genes), excluded).new_warnings
+    warnings = ShownAnswers(reads, trees, ReportOptions(genes=genes), excluded).new_warnings
     assert (len(warnings), "'G24'" in warnings[-1]) == (11, True)
-    (warning,) = findings_of(replace(reads, genes=()), trees, genes=genes).new_warnings
+    (warning,) = answers_of(replace(reads, genes=()), trees, genes=genes).new_warnings
     assert "no mutation has a gene" in warning
 
 
@@ -109,16 +109,16 @@ def test_the_advice_names_the_option_that_preprocessing_does(reason):
 
 def test_without_genes_a_flagged_driver_is_warned_of_and_an_excluded_one_is_on_the_page():
     excluded = [("chr7:1:A:T", "", "low depth", "", "BRAF"), ("chr1:3:C:T", "", "duplicate record", "", "TP53")]
-    findings = Findings(*solid_result(), ReportOptions(figure_formats=()), excluded)
-    (warning,) = findings.new_warnings
+    answers = ShownAnswers(*solid_result(), ReportOptions(figure_formats=()), excluded)
+    (warning,) = answers.new_warnings
     assert "SMAD4 (artefact)" in warning
-    assert findings.excluded_drivers == {"BRAF": ["low depth"]}
-    assert "<strong>BRAF</strong> (low depth)." in picture_files(findings)["report.html"]
+    assert answers.excluded_drivers == {"BRAF": ["low depth"]}
+    assert "<strong>BRAF</strong> (low depth)." in picture_files(answers)["report.html"]
 
 
 def test_a_flagged_mutation_is_listed_with_its_reads():
     reads, trees = solid_result()
     reads.states[5, 3] = CellState.NOT_CALLED
-    ((*_, detail, _),) = findings_of(reads, trees).exclusions
+    ((*_, detail, _),) = answers_of(reads, trees).exclusions
     assert detail.startswith("the nearest clone is 2; variant/total reads: colon a 2408/10000, colon b 510/10000")
     assert "lung no call" in detail

@@ -10,7 +10,7 @@ import pytest
 from orchard.report.exports import plain_names
 from tests.report.cases import (
     AWKWARD_SAMPLES,
-    findings_of,
+    answers_of,
     random_parents,
     read_rows,
     result_on,
@@ -27,7 +27,7 @@ def pairs(text):
 def test_the_readers_rules_hold(seed):
     reads, trees = result_on(random_parents(3 + 2 * seed, seed), 3, 80, seed, absent=0.4)
     reads = replace(reads, samples=AWKWARD_SAMPLES, genes=("TP53", "KRAS", "a:b c", "") * 20)
-    files = texts_of(findings_of(reads, replace(trees, samples=AWKWARD_SAMPLES)))
+    files = texts_of(answers_of(reads, replace(trees, samples=AWKWARD_SAMPLES)))
 
     clonevol = read_rows(files["exports/clonevol.tsv"])
     assert {int(row["cluster"]) for row in clonevol} == set(range(1, trees.n_nodes + 1))
@@ -53,7 +53,7 @@ def test_the_readers_rules_hold(seed):
 
 
 def test_the_values():
-    files = texts_of(findings_of(*solid_result(), patient="P1"))
+    files = texts_of(answers_of(*solid_result(), patient="P1"))
     assert files["exports/clonevol.tsv"].splitlines()[::3] == [
         "cluster\tid\tgene\tis.driver\tcolon_a.ccf\tcolon_b.ccf\tliver.ccf\tlung.ccf",
         "2\tm2\tKRAS\tTRUE\t60.01\t20.02\t0\t50",
@@ -69,7 +69,7 @@ def test_the_values():
 
 def test_without_any_cancer_there_are_no_rows():
     reads, trees = solid_result()
-    files = texts_of(findings_of(reads, replace(trees, observation=replace(trees.observation, purity=np.zeros(5)))))
+    files = texts_of(answers_of(reads, replace(trees, observation=replace(trees.observation, purity=np.zeros(5)))))
     assert read_rows(files["exports/metient.tsv"]) == read_rows(files["exports/revolver.tsv"]) == []
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from orchard.analysis.cancer_genes import CANCER_GENES
 from orchard.model.topology import ancestry, children_of
-from orchard.report.cancer_genes import CANCER_GENES
 from orchard.report.colours import NORMAL, appearance, palette
 from orchard.report.figures import draw_figures, encode
 from orchard.report.figures.charts import evenly_spread
@@ -22,8 +22,8 @@ from orchard.report.figures.layout import MOST_LEVELS, strips
 from orchard.report.view import MOST_CLONES, OVERVIEW_CLONES
 from tests.report.cases import (
     AWKWARD_SAMPLES,
+    answers_of,
     awkward_result,
-    findings_of,
     random_parents,
     result_on,
     small_result,
@@ -72,7 +72,7 @@ def with_drivers(reads, trees):
     ids=lambda result: f"{result[1].n_nodes}x{result[0].n_samples}",
 )
 def test_labels_neither_overlap_nor_leave_the_figure(result):
-    for name, drawing in draw_figures(findings_of(*result)).items():
+    for name, drawing in draw_figures(answers_of(*result)).items():
         boxes = np.array([extent(label) for label in texts(drawing)])
         assert boxes.min() >= -MARGIN, name
         assert (boxes[:, 2:] <= [drawing.width + MARGIN, drawing.height + MARGIN]).all(), name
@@ -81,7 +81,7 @@ def test_labels_neither_overlap_nor_leave_the_figure(result):
 
 
 def test_a_clone_has_one_colour_in_every_figure():
-    drawings = draw_figures(findings_of(*small_result()))
+    drawings = draw_figures(answers_of(*small_result()))
     for name in ("tree", "consensus", "composition", "fish", "vaf_fit"):
         fills = {(shape.clone, shape.colour) for shape in drawings[name].shapes if isinstance(shape, Areas | Dots)}
         assert fills - {(0, NORMAL)} == set(enumerate(palette(3), 1)), name
@@ -96,7 +96,7 @@ def test_colours_stay_apart_in_every_kind_of_vision():
 
 
 def test_the_tree_shows_support_and_genes_and_dashes_only_the_doubtful_edge():
-    drawing = draw_figures(findings_of(*small_result()))["tree"]
+    drawing = draw_figures(answers_of(*small_result()))["tree"]
     assert {"1.00", "0.90", "0.89", "TP53", "KRAS"} <= {label.text for label in texts(drawing)}
     (dashed,) = (shape for shape in drawing.shapes if getattr(shape, "dashed", False))
     assert dashed.colour == palette(3)[2]
@@ -114,7 +114,7 @@ def test_each_edge_is_in_one_strip_and_nodes_keep_apart(parents):
 
 
 def test_bars_are_as_long_as_own_shares():
-    shapes = draw_figures(findings_of(*small_result()))["composition"].shapes
+    shapes = draw_figures(answers_of(*small_result()))["composition"].shapes
     first_bar = [shape.outlines[0] for shape in shapes if isinstance(shape, Areas) and shape.rim]
     lengths = np.array([np.ptp(outline[:, 0]) for outline in first_bar])
     assert lengths / lengths.sum() == pytest.approx([0.2, 0.4, 0.2, 0.2])
@@ -135,17 +135,17 @@ def test_fish_bands_nest_and_meet_the_measurements(seed):
 
 def test_the_overview_of_a_large_tree_keeps_ancestry_and_every_cell():
     parents = random_parents(400, 0)
-    findings = findings_of(*result_on(parents, 3))
-    view = findings.view
+    answers = answers_of(*result_on(parents, 3))
+    view = answers.view
     assert (len(view.parents), view.n_hidden) == (OVERVIEW_CLONES, 400 - OVERVIEW_CLONES)
     assert (ancestry(view.parents) == ancestry(parents)[np.ix_(view.clones, view.clones)]).all()
     gathered = np.zeros_like(view.shares)
-    np.add.at(gathered, view.place_of, findings.own_share)
+    np.add.at(gathered, view.place_of, answers.own_share)
     assert view.shares == pytest.approx(gathered)
 
 
 def test_svg_is_well_formed_and_keeps_names_as_text():
-    drawing = draw_figures(findings_of(*awkward_result()))["composition"]
+    drawing = draw_figures(answers_of(*awkward_result()))["composition"]
     drawing.add(Text(0, 0, "bell\x07"))
     root = ElementTree.fromstring(encode([drawing], "svg")[0])
     assert {element.tag.partition("}")[2] for element in root.iter()} == {"svg", "rect", "path", "text"}
@@ -153,7 +153,7 @@ def test_svg_is_well_formed_and_keeps_names_as_text():
 
 
 def test_png_and_pdf_hold_the_drawing_whatever_the_users_settings():
-    drawing = draw_figures(findings_of(*awkward_result()))["tree"]
+    drawing = draw_figures(answers_of(*awkward_result()))["tree"]
     png, pdf = encode([drawing], "png")[0], encode([drawing], "pdf")[0]
     with matplotlib.rc_context({"savefig.bbox": "tight", "savefig.facecolor": "red", "pdf.compression": 0}):
         assert (encode([drawing], "png")[0], encode([drawing], "pdf")[0]) == (png, pdf)
@@ -167,22 +167,22 @@ def test_png_and_pdf_hold_the_drawing_whatever_the_users_settings():
 
 
 def test_branches_are_as_long_as_they_have_mutations():
-    findings = findings_of(*with_drivers(*result_on(random_parents(9, 1), 2, 300)))
-    shapes = draw_figures(findings)["tree"].shapes
+    answers = answers_of(*with_drivers(*result_on(random_parents(9, 1), 2, 300)))
+    shapes = draw_figures(answers)["tree"].shapes
     lengths = {s.colour: s.paths[0][1][0] - s.paths[0][0][0] for s in shapes if isinstance(s, Lines) and s.width > 2}
-    per_mutation = [lengths[colour] / size for colour, size in zip(palette(9), findings.sizes[1:], strict=True)]
-    assert max(findings.sizes) > 20 * min(findings.sizes[1:])
+    per_mutation = [lengths[colour] / size for colour, size in zip(palette(9), answers.sizes[1:], strict=True)]
+    assert max(answers.sizes) > 20 * min(answers.sizes[1:])
     assert per_mutation == pytest.approx([per_mutation[0]] * 9)
 
 
 def test_drivers_and_losses_stand_on_their_branches():
-    named = {(label.clone, label.text) for label in texts(draw_figures(findings_of(*solid_result()))["tree"])}
+    named = {(label.clone, label.text) for label in texts(draw_figures(answers_of(*solid_result()))["tree"])}
     assert {(1, "APC p.R1450*, TP53 p.R175H"), (2, "KRAS p.G12D"), (3, "lost APC p.R1450*")} <= named
     assert not [text for _, text in named if "TTN" in text or "PTEN" in text]
 
 
 def test_the_heat_map_has_each_mutation_in_its_place_in_the_png():
-    drawing = draw_figures(findings_of(*solid_result()))["heat_map"]
+    drawing = draw_figures(answers_of(*solid_result()))["heat_map"]
     rasters = [shape for shape in drawing.shapes if isinstance(shape, Raster)]
     assert [(raster.clone, len(raster.pixels)) for raster in rasters] == [(1, 2), (2, 1), (4, 1), (3, 1), (None, 1)]
     assert rasters[0].pixels[:, 2].sum(axis=1).tolist() == [146, 748]  # in the liver, m0 is clonal and m1 is lost
@@ -200,7 +200,7 @@ def test_the_heat_map_has_each_mutation_in_its_place_in_the_png():
 def test_plasma_is_more_than_a_hairline(scale, cells):
     reads, trees = small_result()
     trees.phi[0, 1:, 2] /= 300
-    drawings = draw_figures(findings_of(reads, replace(trees, purity=()), scale=scale))
+    drawings = draw_figures(answers_of(reads, replace(trees, purity=()), scale=scale))
     assert f"Share of {cells} cells (%)" in [label.text for label in texts(drawings["fish"])]
     bars = [shape for shape in drawings["composition"].shapes if isinstance(shape, Areas) and shape.rim and shape.clone]
     widest = max(np.ptp(bar.outlines[-1][:, 0]) for bar in bars if bar.outlines[-1][0, 1] > 30)
@@ -208,7 +208,7 @@ def test_plasma_is_more_than_a_hairline(scale, cells):
 
 
 def test_the_pdf_keeps_western_text_as_text():
-    drawing = draw_figures(findings_of(*solid_result()))["heat_map"]
+    drawing = draw_figures(answers_of(*solid_result()))["heat_map"]
     drawing.add(Text(0, 0, "Rezidiv ä (2)\\"), Text(0, 0, "печень"))
     pdf = encode([drawing], "pdf")[0]
     streams = re.findall(rb"[^d]stream\n(.*?)\nendstream", pdf, re.S)

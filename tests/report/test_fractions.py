@@ -4,12 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from orchard.analysis.clonality import CLONALITY, classify, clonal_in_patient
+from orchard.analysis.mutation_ccf import own_fractions
 from orchard.formats.tsv import format_blocks, format_tsv
+from orchard.model import arrays
 from orchard.model.trees import CcfIntervals
 from orchard.report import blocks
-from orchard.report.clonality import CLONALITY, classify, clonal_in_patient
-from orchard.report.mutation_ccf import own_fractions
-from tests.report.cases import findings_of, result_on, rows_of, small_result, solid_result, texts_of
+from tests.report.cases import answers_of, result_on, rows_of, small_result, solid_result, texts_of
 
 
 def picked(rows, *columns, **where):
@@ -38,7 +39,7 @@ def test_clones_have_intervals_and_say_where_the_purity_came_from():
         ("0", "estimated", "NA", "NA", "NA", "not detected"),
     ]
     assert picked(rows, "clonality", "detection_limit", clone="2", sample="liver") == [("absent", "0.0004")]
-    samples = json.loads(texts_of(findings_of(*solid_result()))["summary.json"])["samples"]
+    samples = json.loads(texts_of(answers_of(*solid_result()))["summary.json"])["samples"]
     assert [sample["given_purity"] for sample in samples] == [0.8, 0.9, None, None, None]
     assert (samples[4]["cancer"], samples[4]["detection_limit"]) == ("not detected", 0.0004)
 
@@ -76,9 +77,9 @@ def test_the_founder_of_each_of_two_cancers_is_clonal():
 
 def test_an_interval_holds_its_estimate():
     reads, trees = solid_result()
-    findings = findings_of(reads, replace(trees, intervals=CcfIntervals(np.full((4, 5), 0.4), np.full((4, 5), 0.5))))
-    low, high = findings.ccf_intervals
-    assert ((low <= findings.ccf) & (findings.ccf <= high))[1:, :4].all()
+    answers = answers_of(reads, replace(trees, intervals=CcfIntervals(np.full((4, 5), 0.4), np.full((4, 5), 0.5))))
+    low, high = answers.ccf_intervals
+    assert ((low <= answers.ccf) & (answers.ccf <= high))[1:, :4].all()
 
 
 def test_own_fractions_allow_for_copies_errors_and_loss():
@@ -96,9 +97,9 @@ def test_a_cell_without_a_call_is_no_observed_zero():
     rows = rows_of("tables/mutation_samples.tsv", *solid_result())
     cell = picked(rows, "state", "variant_reads", "total_reads", "vaf", "ccf", "fitted_vaf", id="m2", sample="liver")
     assert cell == [("not called", "NA", "NA", "NA", "NA", "0.001")]
-    findings = findings_of(*solid_result())
-    assert findings.is_fitted.sum() == 24
-    assert findings.vaf_error < 5e-5
+    answers = answers_of(*solid_result())
+    assert answers.is_fitted.sum() == 24
+    assert answers.vaf_error < 5e-5
 
 
 @pytest.mark.parametrize("overdispersion", [0, 0.01])
@@ -109,17 +110,17 @@ def test_own_intervals_cover_the_truth(overdispersion):
     vaf, precision = 0.001 + 0.999 * 0.3 * ccf, 1 / (overdispersion or 1e-9) - 1
     variant = rng.binomial(200, rng.beta(vaf * precision, (1 - vaf) * precision, (4000, 5)))
     observation = replace(solid_result()[1].observation, purity=purity, overdispersion=overdispersion)
-    findings = findings_of(
+    answers = answers_of(
         replace(reads, variant=variant, total=2 * reads.total), replace(trees, observation=observation)
     )
-    own = own_fractions(findings, np.arange(4000))
+    own = own_fractions(answers, np.arange(4000))
     assert ((own.low <= ccf) & (ccf <= own.high)).mean(axis=0) == pytest.approx([0.955] * 5, abs=0.025)
 
 
 def test_no_table_depends_on_the_size_of_its_blocks(monkeypatch):
-    whole = texts_of(findings_of(*solid_result()))
-    monkeypatch.setattr(blocks, "BLOCK_CELLS", 4)
-    assert texts_of(findings_of(*solid_result())) == whole
+    whole = texts_of(answers_of(*solid_result()))
+    monkeypatch.setattr(arrays, "BLOCK_CELLS", 4)
+    assert texts_of(answers_of(*solid_result())) == whole
 
 
 @pytest.mark.parametrize("text", ["plain", "=1+1", " -x", "-", 'a "b"', "a\tb", "a\nb", "肝", "", "A" * 500])

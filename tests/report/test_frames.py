@@ -8,12 +8,12 @@ import pytest
 
 import orchard as library
 from orchard.report.render import TABLES
-from tests.report.cases import findings_of, save, small_result, solid_result, texts_of
+from tests.report.cases import answers_of, save, small_result, solid_result, texts_of
 
 
 @pytest.mark.parametrize("result", [small_result(), solid_result()], ids=["bare", "solid"])
 def test_every_table_is_what_its_file_holds(result):
-    frames, files = library.result_tables(*result), texts_of(findings_of(*result))
+    frames, files = library.result_tables(*result), texts_of(answers_of(*result))
     assert len(frames) == len(TABLES)
     for path, frame in zip(TABLES, frames.values(), strict=True):
         written = pd.read_csv(io.StringIO(files[path]), sep="\t")

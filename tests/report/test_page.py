@@ -7,13 +7,13 @@ import pytest
 
 from benchmarks.browser import find_chromium, headless_chromium
 from orchard.report import page as page_module
-from orchard.report_files import picture_files
+from orchard.workflow.report_files import picture_files
 from tests.report.cases import (
     AWKWARD_GENES,
     AWKWARD_SAMPLES,
+    answers_of,
     awkward_result,
     files_of,
-    findings_of,
     random_parents,
     result_on,
     small_result,
@@ -139,7 +139,7 @@ def test_past_the_limit_the_page_keeps_favoured_genes_and_some_of_every_clone(mo
     monkeypatch.setattr(page_module, "SEARCHABLE_MUTATIONS", 30)
     reads, trees = result_on([0, 1, 1], n_mutations=300)
     reads = replace(reads, genes=("",) * 294 + ("TTN",) * 5 + ("TP53",))
-    rows = page_module.listed_mutations(findings_of(reads, trees, genes=("TP53",)))
+    rows = page_module.listed_mutations(answers_of(reads, trees, genes=("TP53",)))
     assert set(range(294, 300)) <= set(rows.tolist())
     assert np.bincount(rows % 3).tolist() == [10, 10, 10]
     assert "This page has 30 of the 300 mutations" in files_of(reads, trees)["report.html"]
@@ -167,5 +167,5 @@ def test_two_cancers_are_announced(visit):
 
 @pytest.mark.parametrize(("n_clones", "n_samples"), [(30, 13), (100, 100)])
 def test_a_thousand_mutations_fit_in_two_megabytes(n_clones, n_samples):
-    findings = findings_of(*result_on(random_parents(n_clones, 0), n_samples, 1000), figure_formats=())
-    assert len(picture_files(findings)["report.html"].encode()) < 2e6
+    answers = answers_of(*result_on(random_parents(n_clones, 0), n_samples, 1000), figure_formats=())
+    assert len(picture_files(answers)["report.html"].encode()) < 2e6

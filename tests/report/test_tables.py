@@ -10,10 +10,10 @@ from orchard.report.tables import frequency_table
 from tests.report.cases import (
     AWKWARD_GENES,
     AWKWARD_SAMPLES,
+    answers_of,
     as_written,
     awkward_result,
     files_of,
-    findings_of,
     read_rows,
     small_result,
 )
@@ -58,7 +58,7 @@ def test_the_consensus_is_its_own_tree():
 
 
 def test_favoured_genes_come_first_whatever_their_change_or_letter_case():
-    assert findings_of(*small_result(), genes=("aak1",)).genes[1] == ["AAK1", "TP53"]
+    assert answers_of(*small_result(), genes=("aak1",)).genes[1] == ["AAK1", "TP53"]
 
 
 def test_the_three_frequencies(files):
@@ -74,7 +74,7 @@ def test_the_three_frequencies(files):
 def test_a_sample_without_cancer_cells_has_no_cancer_cell_fraction():
     reads, trees = small_result()
     trees.phi[0, 1:, 0] = 1e-12
-    rows = as_written(frequency_table(findings_of(reads, trees)))
+    rows = as_written(frequency_table(answers_of(reads, trees)))
     assert {row["cancer_cell_fraction"] for row in rows if row["sample"] == "primary"} == {"NA"}
 
 
@@ -117,7 +117,7 @@ def test_the_vaf_error_leaves_out_cells_without_reads():
     reads, trees = small_result()
     reads.variant[0, 0] += 20
     reads.variant[1, 0] = reads.total[1, 0] = 0
-    assert findings_of(reads, trees).vaf_error == pytest.approx((0.1**2 / 14) ** 0.5)
+    assert answers_of(reads, trees).vaf_error == pytest.approx((0.1**2 / 14) ** 0.5)
 
 
 def test_a_bare_result_without_reads_gives_the_same_files():
@@ -149,4 +149,4 @@ def test_awkward_names_stay_text_in_tables_and_newick():
 def test_reads_of_other_samples_are_refused():
     reads, trees = small_result()
     with pytest.raises(InputError, match="different samples"):
-        findings_of(replace(reads, samples=reads.samples[::-1]), trees)
+        answers_of(replace(reads, samples=reads.samples[::-1]), trees)

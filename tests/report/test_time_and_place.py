@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from orchard.analysis.seeding import find_seeding
+from orchard.analysis.timeline import time_points
 from orchard.model.trees import CcfIntervals
 from orchard.report.figures.drawing import Text
 from orchard.report.figures.fish import draw_fish
-from orchard.report.seeding import find_seeding
-from orchard.report.timeline import time_points
-from tests.report.cases import findings_of, labels_of, rows_of, solid_result
+from tests.report.cases import answers_of, labels_of, rows_of, solid_result
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_dates_are_counted_in_days():
 
 @pytest.mark.parametrize("of_cancer_cells", [False, True])
 def test_the_fish_plot_is_to_scale(of_cancer_cells):
-    drawing = draw_fish(findings_of(*solid_result()), of_cancer_cells)
+    drawing = draw_fish(answers_of(*solid_result()), of_cancer_cells)
     x = {shape.text: shape.x for shape in drawing.shapes if isinstance(shape, Text)}
     offsets = np.array([x[name] for name in ("remission", "liver", "lung")]) - x["colon a, colon b"]
     assert offsets / offsets[0] == pytest.approx([1, 4, 5])
@@ -61,16 +61,16 @@ def test_seeding():
 def test_support_for_seeding_doubts_the_tree():
     reads, trees = solid_result()
     trees.support.drawn[:10] = [0, 1, 2, 2]  # with 3 below 2, the lung's other half would descend from 1
-    lung = find_seeding(findings_of(reads, trees))[1]
+    lung = find_seeding(answers_of(reads, trees))[1]
     assert (lung.pattern_support, lung.supports, lung.alternatives) == (1, [0.75, 1], {1: 0.25})
-    assert find_seeding(findings_of(reads, replace(trees, support=None)))[1].supports == [None, None]
+    assert find_seeding(answers_of(reads, replace(trees, support=None)))[1].supports == [None, None]
 
 
 def test_support_for_seeding_doubts_the_fractions():
     reads, trees = solid_result()
     low, high = trees.intervals.low.copy(), trees.intervals.high.copy()
     low[1, 3], high[1, 3] = 0.2, 0.8
-    lung = find_seeding(findings_of(reads, replace(trees, intervals=CcfIntervals(low, high))))[1]
+    lung = find_seeding(answers_of(reads, replace(trees, intervals=CcfIntervals(low, high))))[1]
     assert lung.clones == [2, 3]
     assert 0.3 < lung.supports[0] < 0.85
 
@@ -79,7 +79,7 @@ def test_a_faint_background_seeds_nothing():
     reads, trees = solid_result()
     trees.phi[0, 2, 2] = 0.02 * 0.6
     ccf = trees.phi[0, 1:] / np.maximum(trees.observation.purity, 1e-9)
-    liver = find_seeding(findings_of(reads, replace(trees, intervals=CcfIntervals(0.9 * ccf, ccf))))[0]
+    liver = find_seeding(answers_of(reads, replace(trees, intervals=CcfIntervals(0.9 * ccf, ccf))))[0]
     assert liver.clones == [3]
 
 
@@ -89,7 +89,7 @@ def test_a_second_cancer_was_not_seeded():
         np.array([[1, 1, 0, 0, 0], [0.5, 0, 0, 0, 0], [0, 0, 1, 1, 0], [0] * 5]) * trees.observation.purity
     )
     trees = replace(trees, parents=np.array([[0, 1, 0, 2]]), support=None, intervals=None)
-    assert [site.pattern for site in find_seeding(findings_of(reads, trees))][:2] == ["unrelated"] * 2
+    assert [site.pattern for site in find_seeding(answers_of(reads, trees))][:2] == ["unrelated"] * 2
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_a_second_cancer_was_not_seeded():
 def test_which_site_is_the_primary(sites, option, primary, assumed):
     reads, trees = solid_result()
     trees = replace(trees, sites=sites, times=("5", "3", "9", "", "1"))
-    found = findings_of(reads, trees, primary_site=option).sites
+    found = answers_of(reads, trees, primary_site=option).sites
     assert (found.primary, found.is_assumed) == (primary, assumed)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from orchard.model.topology import children_of
 from orchard.report.timeline_tables import fishplot_table, timescape_edge_table, timescape_prevalence_table
-from tests.report.cases import as_written, findings_of, random_parents, result_on, small_result
+from tests.report.cases import answers_of, as_written, random_parents, result_on, small_result
 
 SHAPES = [*(random_parents(1 + seed * 3, seed) for seed in range(12)), np.arange(300), np.minimum(np.arange(1001), 1)]
 
@@ -32,9 +32,7 @@ def fishplot_faults(parents, percent):
 @pytest.mark.parametrize("parents", SHAPES, ids=len)
 def test_fishplot_takes_the_numbers_as_written(parents):
     reads, trees = result_on(parents, n_samples=6, seed=len(parents), absent=0.5)
-    written = np.array(
-        [list(map(float, row.values())) for row in as_written(fishplot_table(findings_of(reads, trees)))]
-    )
+    written = np.array([list(map(float, row.values())) for row in as_written(fishplot_table(answers_of(reads, trees)))])
     assert written[:, 0].tolist() == list(range(1, len(parents) + 1))
     assert written[:, 1].tolist() == parents.tolist()
     assert fishplot_faults(parents, written[:, 2:]) == set()
@@ -48,7 +46,7 @@ def test_plain_rounding_would_break_fishplots_rules():
 
 def test_a_clone_is_absent_before_its_first_sighting_and_after_its_last():
     def clone_two(*order):
-        return list(as_written(fishplot_table(findings_of(*small_result(), sample_order=order)))[1].items())[2:]
+        return list(as_written(fishplot_table(answers_of(*small_result(), sample_order=order)))[1].items())[2:]
 
     assert clone_two("T0", "primary")[0] == ("1_T0", "0.0000")
     assert clone_two("relapse", "T0")[1] == ("2_T0", "0.0000")
@@ -58,8 +56,8 @@ def test_a_clone_is_absent_before_its_first_sighting_and_after_its_last():
 @pytest.mark.parametrize("parents", SHAPES, ids=len)
 def test_timescape_gets_one_rooted_tree_and_shares_that_sum_to_one(parents):
     reads, trees = result_on(parents, n_samples=11, seed=len(parents), absent=0.5)
-    findings = findings_of(reads, trees)
-    edges, rows = as_written(timescape_edge_table(findings)), as_written(timescape_prevalence_table(findings))
+    answers = answers_of(reads, trees)
+    edges, rows = as_written(timescape_edge_table(answers)), as_written(timescape_prevalence_table(answers))
     sources, targets = ({edge[end] for edge in edges} for end in ("source", "target"))
     assert sources - targets == {"0"}
     assert all(edge["source"] != edge["target"] for edge in edges)

@@ -12,7 +12,7 @@ import orchard as library
 from orchard.model import processes
 from orchard.model.errors import InputError, OrchardError
 from orchard.report.figures import font
-from orchard.run_patients import folder_names, run_each
+from orchard.workflow.run_patients import folder_names, run_each
 from orchard_tools.cli import execute
 from tests.report.cases import read_rows, solid_result
 

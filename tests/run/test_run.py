@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from orchard import pipeline
 from orchard.formats.archive import read_archive
 from orchard.formats.params import read_params, write_params
 from orchard.formats.ssm import read_ssm
 from orchard.model.errors import InputError
-from orchard.run_patients import folder_names
+from orchard.workflow import pipeline
+from orchard.workflow.run_patients import folder_names
 from orchard_tools import run as command
 from orchard_tools.cli import execute
 from orchard_tools.report import report_outputs
@@ -221,10 +221,10 @@ def test_one_patients_failure_spares_the_others(orchard, inputs):
     ("fault", "status", "done"), [(ValueError("a bug"), 1, ["B", "cohort"]), (KeyboardInterrupt(), 130, [])]
 )
 def test_a_bug_costs_one_patient_and_ctrl_c_stops_all(orchard, inputs, monkeypatch, fault, status, done):
-    def report(findings, *others):
-        if findings.options.patient == "A":
+    def report(answers, *others):
+        if answers.options.patient == "A":
             raise fault
-        return report_outputs(findings, *others)
+        return report_outputs(answers, *others)
 
     monkeypatch.setattr(command, "report_outputs", report)
     write_sheet(inputs, {"A": ["p.S1.vcf"], "B": ["p.S2.vcf"]})

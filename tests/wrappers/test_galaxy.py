@@ -8,7 +8,7 @@ from uuid import UUID
 
 import pytest
 
-from orchard.cluster import GROUP_ABOVE
+from orchard.clones.groups import GROUP_ABOVE
 from orchard.model.version import VERSION
 from orchard.preprocess.outputs import SUFFIXES
 from orchard.report import REPORT_FILES

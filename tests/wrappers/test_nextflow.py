@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from orchard.cluster import GROUP_ABOVE
+from orchard.clones.groups import GROUP_ABOVE
 from orchard.formats.table import MISSING
 from orchard.model.version import VERSION
 from orchard.preprocess.outputs import SUFFIXES

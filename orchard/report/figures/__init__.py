@@ -11,20 +11,20 @@ from orchard.report.figures.phylogram import draw_tree
 from orchard.report.figures.spectra import draw_spectra
 from orchard.report.figures.svg import encode_svg
 from orchard.report.figures.tree import draw_consensus
-from orchard.report.findings import Findings
+from orchard.report.shown import ShownAnswers
 
 
-def draw_figures(findings: Findings) -> dict[str, Drawing]:
+def draw_figures(answers: ShownAnswers) -> dict[str, Drawing]:
     return {
-        "tree": draw_tree(findings),
-        "consensus": draw_consensus(findings),
-        "composition": draw_composition(findings, findings.shows_cancer_cells),
-        "fish": draw_fish(findings, findings.shows_cancer_cells),
-        "vaf_fit": draw_vaf_fit(findings),
-        "clone_number": draw_clone_number(findings),
-        "heat_map": draw_heat_map(findings),
-        "spectra": draw_spectra(findings),
-        "sites": draw_sites(findings),
+        "tree": draw_tree(answers),
+        "consensus": draw_consensus(answers),
+        "composition": draw_composition(answers, answers.shows_cancer_cells),
+        "fish": draw_fish(answers, answers.shows_cancer_cells),
+        "vaf_fit": draw_vaf_fit(answers),
+        "clone_number": draw_clone_number(answers),
+        "heat_map": draw_heat_map(answers),
+        "spectra": draw_spectra(answers),
+        "sites": draw_sites(answers),
     }
 
 

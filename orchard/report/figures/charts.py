@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from orchard.model.arrays import Bools, Ints
+from orchard.model.wording import shorten
 from orchard.report.colours import INK, MUTED, OTHER
 from orchard.report.figures.drawing import SMALL, Dots, Drawing, Lines, Text, placeholder
 from orchard.report.figures.parts import Scale, add_legend, add_x_axis, add_y_axis, note_hidden_clones
-from orchard.report.findings import Findings
-from orchard.report.wording import shorten
+from orchard.report.shown import ShownAnswers
 
 SIDE = 210.0
 MOST_POINTS = 3000
@@ -17,19 +17,19 @@ MOST_SIZES = 300
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
-def draw_vaf_fit(findings: Findings) -> Drawing:
-    view, n_cells, title = findings.view, int(findings.is_fitted.sum()), "Observed against fitted VAF"
+def draw_vaf_fit(answers: ShownAnswers) -> Drawing:
+    view, n_cells, title = answers.view, int(answers.is_fitted.sum()), "Observed against fitted VAF"
     if not n_cells:
         return placeholder(title, "No mutation of the tree has any reads.")
-    rows, samples = evenly_spread(findings.is_fitted, min(n_cells, MOST_POINTS))
-    observed, fitted = findings.vafs(rows, samples)
+    rows, samples = evenly_spread(answers.is_fitted, min(n_cells, MOST_POINTS))
+    observed, fitted = answers.vafs(rows, samples)
     limit = max(1, math.ceil(10 * max(observed.max(), fitted.max()))) / 10
     drawing, y = Drawing(title), Scale(-0.02 * limit, limit, SIDE, 0)
     left = add_y_axis(drawing, y, y.ticks(), "Observed VAF")
     x = Scale(y.low, limit, left, left + SIDE)
     drawing.width = x.end + 8
     add_x_axis(drawing, x, x.ticks(), SIDE, "Fitted VAF")
-    places = view.place_of[findings.clone_of[rows]]
+    places = view.place_of[answers.clone_of[rows]]
     # The largest clones go underneath.
     for place in np.argsort(-np.bincount(places), kind="stable").tolist():
         pairs = zip(fitted[places == place].tolist(), observed[places == place].tolist(), strict=True)
@@ -55,8 +55,8 @@ def evenly_spread(mask: Bools, count: int) -> tuple[Ints, Ints]:
     return rows, (mask[rows].cumsum(axis=1) > (ranks - ends[rows] + per_row[rows])[:, None]).argmax(axis=1)
 
 
-def draw_clone_number(findings: Findings) -> Drawing:
-    tried, chosen, title = findings.trees.size_scores, findings.trees.n_nodes, "Score by number of clones"
+def draw_clone_number(answers: ShownAnswers) -> Drawing:
+    tried, chosen, title = answers.trees.size_scores, answers.trees.n_nodes, "Score by number of clones"
     if tried is None or not len(tried.sizes):
         return placeholder(title, "This result has no scores by number of clones; they come from orchard cluster.")
     nearest = np.argsort(abs(tried.sizes - chosen), kind="stable")[:MOST_SIZES]

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from orchard.analysis.purity import NOT_DETECTED
+from orchard.analysis.timeline import TimePoint
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.topology import children_of, own_shares, preorder
+from orchard.model.wording import counted
 from orchard.report.colours import MUTED, NORMAL, WHITE, ink_on
 from orchard.report.figures.composition import pooled_prevalence
 from orchard.report.figures.drawing import SMALL, Areas, Drawing, Lines, Text, box
@@ -21,18 +24,15 @@ from orchard.report.figures.parts import (
     sample_label,
     spread,
 )
-from orchard.report.findings import Findings
-from orchard.report.purity import NOT_DETECTED
-from orchard.report.timeline import TimePoint
+from orchard.report.shown import ShownAnswers
 from orchard.report.view import MOST_SAMPLES, View
-from orchard.report.wording import counted
 
 HEIGHT = 190.0
 LEAD_IN_STEPS = 40
 
 
-def draw_fish(findings: Findings, of_cancer_cells: bool) -> Drawing:
-    view, points = findings.view, findings.timeline[:MOST_SAMPLES]
+def draw_fish(answers: ShownAnswers, of_cancer_cells: bool) -> Drawing:
+    view, points = answers.view, answers.timeline[:MOST_SAMPLES]
     drawing, scale = Drawing("Fish plot"), Scale(0, 100, HEIGHT, 0)
     left = add_y_axis(drawing, scale, scale.ticks(), f"Share of {'cancer' if of_cancer_cells else 'all'} cells (%)") + 3
     pitch = max(8.5, min(130, 420 / len(points)))
@@ -44,7 +44,7 @@ def draw_fish(findings: Findings, of_cancer_cells: bool) -> Drawing:
     xs = left + lead_in + pitch * steps
     drawing.width = xs[-1] + tail
 
-    measured = pooled_prevalence(findings, [point.columns for point in points], of_cancer_cells)
+    measured = pooled_prevalence(answers, [point.columns for point in points], of_cancer_cells)
     measured[0] = 1
     x, prevalence = curves(view.parents, measured, left, xs, drawing.width)
     top = band_tops(view.parents, prevalence)
@@ -58,23 +58,23 @@ def draw_fish(findings: Findings, of_cancer_cells: bool) -> Drawing:
     guides = xs.tolist() if pitch > 25 else []
     if guides:
         drawing.add(Lines([[(x, 0), (x, HEIGHT)] for x in guides], WHITE, 0.5, dashed=True))
-    add_numbers(drawing, findings.view, x, top, prevalence, guides)
-    add_labels(drawing, xs.tolist(), [point_label(findings, point) for point in points], left)
+    add_numbers(drawing, answers.view, x, top, prevalence, guides)
+    add_labels(drawing, xs.tolist(), [point_label(answers, point) for point in points], left)
     add_legend(drawing, view, normal=not of_cancer_cells)
-    for note in timeline_notes(findings):
+    for note in timeline_notes(answers):
         drawing.add_note(note, MUTED)
     note_hidden_clones(drawing, view, "The others have the colour of their nearest shown ancestor, or of normal cells.")
-    note_hidden_samples(drawing, len(findings.timeline))
+    note_hidden_samples(drawing, len(answers.timeline))
     return drawing
 
 
-def point_label(findings: Findings, point: TimePoint) -> list[str]:
+def point_label(answers: ShownAnswers, point: TimePoint) -> list[str]:
     """The lines under a time point."""
     lines = [sample_label(point.label)] if point.label else []
-    names = ", ".join(findings.trees.samples[column] for column in point.columns)
+    names = ", ".join(answers.trees.samples[column] for column in point.columns)
     is_long = len(point.columns) > 1 and len(names) > 20
     lines.append(f"{len(point.columns)} samples" if is_long else sample_label(names))
-    return lines if findings.purity.detected[point.columns].any() else [*lines, NOT_DETECTED]
+    return lines if answers.purity.detected[point.columns].any() else [*lines, NOT_DETECTED]
 
 
 def add_labels(drawing: Drawing, xs: list[float], labels: list[list[str]], left: float) -> None:
@@ -96,8 +96,8 @@ def add_labels(drawing: Drawing, xs: list[float], labels: list[list[str]], left:
         drawing.height = max(drawing.height, HEIGHT + 11 + text_width(label, SMALL))
 
 
-def timeline_notes(findings: Findings) -> Iterator[str]:
-    points, is_ordered = findings.timeline, bool(findings.options.sample_order)
+def timeline_notes(answers: ShownAnswers) -> Iterator[str]:
+    points, is_ordered = answers.timeline, bool(answers.options.sample_order)
     if points[0].time is None:
         if len(points) > 1 and not is_ordered:
             yield "Samples are in the order of the input, which need not be an order in time."
@@ -106,7 +106,7 @@ def timeline_notes(findings: Findings) -> Iterator[str]:
         yield "From the first sample on, time is drawn to scale."
     if any(len(point.columns) > 1 for point in points):
         yield "A time point with several samples shows their mean."
-    if not is_ordered and (n_left := findings.reads.n_samples - sum(len(point.columns) for point in points)):
+    if not is_ordered and (n_left := answers.reads.n_samples - sum(len(point.columns) for point in points)):
         yield f"Leaves out {counted(n_left, 'sample')} without a time."
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from orchard.model.wording import shorten
 from orchard.report.colours import MUTED, NORMAL, OTHER, ink_on
 from orchard.report.figures.drawing import FONT_SIZE, SMALL, Areas, Drawing, Lines, Text, box
 from orchard.report.figures.font import text_width
 from orchard.report.view import MOST_SAMPLES, View
-from orchard.report.wording import shorten
 
 TICK = 3.0
 Ticks = list[tuple[float, str]]  # position on the drawing, label

@@ -7,14 +7,14 @@ import numpy as np
 
 from orchard.model.topology import children_of, preorder
 from orchard.model.trees import WELL_SUPPORTED
+from orchard.model.wording import counted, shorten, support_text
 from orchard.report.colours import INK, LOSS, MUTED, OTHER, ink_on
 from orchard.report.figures.drawing import FONT_SIZE, SMALL, Dots, Drawing, Lines, Text
 from orchard.report.figures.font import text_width
 from orchard.report.figures.layout import MOST_LEVELS, depths
 from orchard.report.figures.parts import Scale
 from orchard.report.figures.tree import draw_large_tree
-from orchard.report.findings import Findings
-from orchard.report.wording import counted, shorten, support_text
+from orchard.report.shown import ShownAnswers
 
 LONGEST_PATH = 300.0  # of the branches from the root to a leaf, in points
 RADIUS, STUB, LINE, GAP = 7.0, 4.0, 9.5, 6.0
@@ -34,16 +34,16 @@ class Branch:
     drop: float = 0  # from its parent's line to its own
 
 
-def draw_tree(findings: Findings) -> Drawing:
-    sizes, view = findings.sizes, findings.view
+def draw_tree(answers: ShownAnswers) -> Drawing:
+    sizes, view = answers.sizes, answers.view
     if view.n_hidden or max(sizes) == 1 or max(depths(view.parents)) > MOST_LEVELS:
-        return draw_large_tree(findings)
+        return draw_large_tree(answers)
     parent_of, order = [0, *view.parents.tolist()], preorder(view.parents).tolist()
     carried = [0] * len(order)
     for clone in order[1:]:
         carried[clone] = carried[parent_of[clone]] + sizes[clone]
     unit = LONGEST_PATH / max(carried)
-    branches = [Branch(), *(branch_of(findings, clone, unit) for clone in range(1, len(order)))]
+    branches = [Branch(), *(branch_of(answers, clone, unit) for clone in range(1, len(order)))]
     children = children_of(view.parents)
     for clone in reversed(order):
         stack(branches[clone], [branches[child] for child in children[clone]])
@@ -54,7 +54,7 @@ def draw_tree(findings: Findings) -> Drawing:
         start, level = x + RADIUS + STUB, y + branch.drop
         at[clone] = start + branch.span + RADIUS, level
         drawing.add(Lines([[(x, y), (start, y), (start, level)]], OTHER))
-        add_branch(drawing, findings, clone, branch, start, level)
+        add_branch(drawing, answers, clone, branch, start, level)
     for clone, (x, y) in at.items():
         colour = view.colours[clone]
         drawing.add(
@@ -64,17 +64,17 @@ def draw_tree(findings: Findings) -> Drawing:
     drawing.add(Text(at[0][0] - 4, at[0][1] + RADIUS + 6, "normal", "middle", SMALL, MUTED))
     drawing.height = branches[0].above + branches[0].below
     add_scale_bar(drawing, unit)
-    drawing.add_note(caption(findings), MUTED)
+    drawing.add_note(caption(answers), MUTED)
     return drawing
 
 
-def branch_of(findings: Findings, clone: int, unit: float) -> Branch:
-    size = findings.sizes[clone]
+def branch_of(answers: ShownAnswers, clone: int, unit: float) -> Branch:
+    size = answers.sizes[clone]
     span = max(size * unit, text_width(f"{size:,}", SMALL) + 4, text_width("1.00", SMALL) + 4)
-    named = np.array(findings.named_rows, np.int64)
-    gained = [findings.label(row) for row in named[findings.clone_of[named] == clone].tolist()]
-    lost = [f"lost {findings.label(row)}" for row in named[findings.lost_in[named] == clone].tolist()]
-    n_unnamed = int(np.count_nonzero(findings.lost_in == clone)) - len(lost[:MOST_LOST])
+    named = np.array(answers.named_rows, np.int64)
+    gained = [answers.label(row) for row in named[answers.clone_of[named] == clone].tolist()]
+    lost = [f"lost {answers.label(row)}" for row in named[answers.lost_in[named] == clone].tolist()]
+    n_unnamed = int(np.count_nonzero(answers.lost_in == clone)) - len(lost[:MOST_LOST])
     gained[MOST_DRIVERS:] = [f"{len(gained) - MOST_DRIVERS:,} more"] * (len(gained) > MOST_DRIVERS)
     lost[MOST_LOST:] = [f"{n_unnamed:,}{' more' * bool(lost)} lost"] * bool(n_unnamed)
     lines = (*((line, INK) for line in wrap(gained, span)), *((line, LOSS) for line in wrap(lost, span)))
@@ -107,13 +107,13 @@ def stack(branch: Branch, children: list[Branch]) -> None:
     branch.above, branch.below = max(branch.above, first.above - first.drop), max(branch.below, last.drop + last.below)
 
 
-def add_branch(drawing: Drawing, findings: Findings, clone: int, branch: Branch, x: float, y: float) -> None:
-    support, middle = findings.edge_support[clone], x + branch.span / 2
+def add_branch(drawing: Drawing, answers: ShownAnswers, clone: int, branch: Branch, x: float, y: float) -> None:
+    support, middle = answers.edge_support[clone], x + branch.span / 2
     is_doubtful = support is not None and support < WELL_SUPPORTED
     if branch.span > branch.length:
         drawing.add(Lines([[(x + branch.length, y), (x + branch.span, y)]], OTHER, dashed=is_doubtful))
-    drawing.add(Lines([[(x, y), (x + branch.length, y)]], findings.view.colours[clone], 2.6, is_doubtful))
-    drawing.add(Text(middle, y - 6.5, f"{findings.sizes[clone]:,}", "middle", SMALL, INK, clone))
+    drawing.add(Lines([[(x, y), (x + branch.length, y)]], answers.view.colours[clone], 2.6, is_doubtful))
+    drawing.add(Text(middle, y - 6.5, f"{answers.sizes[clone]:,}", "middle", SMALL, INK, clone))
     if support is not None:
         drawing.add(Text(middle, y + 6.5, support_text(support), "middle", SMALL, MUTED, clone))
     for row, (line, colour) in enumerate(reversed(branch.lines)):
@@ -132,10 +132,10 @@ def add_scale_bar(drawing: Drawing, unit: float) -> None:
     drawing.width, drawing.height = max(drawing.width, length + 4 + text_width(label, SMALL)), y + 5
 
 
-def caption(findings: Findings) -> str:
+def caption(answers: ShownAnswers) -> str:
     sentences = ["The length of a thick branch shows its number of mutations, which is written above it."]
-    if findings.trees.support:
+    if answers.trees.support:
         sentences.append(f"Below it is its support; a branch with less than {WELL_SUPPORTED} is dashed.")
-    if findings.lost_in.any():
+    if answers.lost_in.any():
         sentences.append("Red marks inherited mutations that the clone lost, as by deletion or LOH.")
     return " ".join(sentences)

@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from orchard.analysis.spectra import SUBSTITUTIONS, six_classes
 from orchard.report.figures.bars import Layer, add_bars
 from orchard.report.figures.drawing import Drawing, placeholder
 from orchard.report.figures.parts import add_swatches, note_hidden_clones
-from orchard.report.findings import Findings
-from orchard.report.spectra import SUBSTITUTIONS, six_classes
+from orchard.report.shown import ShownAnswers
 
 COLOURS = ("#1ebff0", "#1c1f23", "#e62725", "#cbcacb", "#a1cf64", "#edc8c5")  # as readers know them from COSMIC
 
 
-def draw_spectra(findings: Findings) -> Drawing:
-    clones, title = findings.view.clones[1:], "Mutation spectrum of each clone"
-    counts = six_classes(findings.reads.loci, findings.clone_of, findings.trees.n_nodes)[clones]
+def draw_spectra(answers: ShownAnswers) -> Drawing:
+    clones, title = answers.view.clones[1:], "Mutation spectrum of each clone"
+    counts = six_classes(answers.reads.loci, answers.clone_of, answers.trees.n_nodes)[clones]
     if not counts.any():
         return placeholder(title, "No mutation's name gives a single-base substitution, as chr1:1234:C:T would.")
     drawing, totals = Drawing(title), counts.sum(axis=1)
@@ -23,5 +23,5 @@ def draw_spectra(findings: Findings) -> Drawing:
     add_swatches(
         drawing, "Change", [(name, colour, None) for name, colour in zip(SUBSTITUTIONS, COLOURS, strict=True)], 0
     )
-    note_hidden_clones(drawing, findings.view, "The table has all.")
+    note_hidden_clones(drawing, answers.view, "The table has all.")
     return drawing

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from orchard.model.arrays import Ints
 from orchard.model.topology import children_of
 from orchard.model.trees import WELL_SUPPORTED
+from orchard.model.wording import first_few, shorten, support_text
 from orchard.report.colours import INK, MUTED, RULE, ink_on
 from orchard.report.figures.drawing import FONT_SIZE, SMALL, Anchor, Dots, Drawing, Lines, Point, Text, placeholder
 from orchard.report.figures.font import text_width
 from orchard.report.figures.layout import depths, strips
 from orchard.report.figures.parts import note_hidden_clones
-from orchard.report.findings import Findings
+from orchard.report.shown import ShownAnswers
 from orchard.report.view import View, restrict
-from orchard.report.wording import first_few, shorten, support_text
 
 PAGE_WIDTH = 500.0
 KEY_ROW = 13.0
@@ -26,25 +26,25 @@ class Edge(NamedTuple):
     doubtful: bool = False
 
 
-def draw_large_tree(findings: Findings) -> Drawing:
-    view, edges = findings.view, []
-    depth = depths(findings.parents)
+def draw_large_tree(answers: ShownAnswers) -> Drawing:
+    view, edges = answers.view, []
+    depth = depths(answers.parents)
     for clone, above in zip(view.clones[1:], view.parents.tolist(), strict=True):
         skipped = depth[clone] - depth[view.clones[above]] - 1
-        edges.append(Edge(f"+{skipped:,}") if skipped else supported_edge(findings.edge_support[clone]))
+        edges.append(Edge(f"+{skipped:,}") if skipped else supported_edge(answers.edge_support[clone]))
     drawing = Drawing("Clone tree")
     is_cut = add_tree(drawing, view, view.parents, edges)
-    add_key(drawing, findings)
+    add_key(drawing, answers)
     if is_cut:
         drawing.add_note(CONTINUED, MUTED)
-    if findings.trees.support:
+    if answers.trees.support:
         drawing.add_note(f"Numbers on edges are support; an edge is dashed below {WELL_SUPPORTED}.", MUTED)
     note_hidden_clones(drawing, view, "An edge marked +n passes through n others.")
     return drawing
 
 
-def draw_consensus(findings: Findings) -> Drawing:
-    view, support, title = findings.view, findings.trees.support, "Consensus tree"
+def draw_consensus(answers: ShownAnswers) -> Drawing:
+    view, support, title = answers.view, answers.trees.support, "Consensus tree"
     if support is None:
         return placeholder(title, "This result has no support values, and so no consensus tree.")
     parents, _ = restrict(support.consensus, view.clones)
@@ -113,24 +113,24 @@ def add_edges(
     )
 
 
-def key_columns(findings: Findings) -> list[tuple[list[str], Anchor]]:
+def key_columns(answers: ShownAnswers) -> list[tuple[list[str], Anchor]]:
     """The key's columns, each under its heading, with their alignment."""
-    clones = findings.view.clones[1:]
+    clones = answers.view.clones[1:]
     table: list[tuple[list[str], Anchor]] = [(["Clone", *map(str, clones)], "end")]
-    if max(findings.sizes) > 1:
-        table.append((["Mutations", *(f"{findings.sizes[clone]:,}" for clone in clones)], "end"))
+    if max(answers.sizes) > 1:
+        table.append((["Mutations", *(f"{answers.sizes[clone]:,}" for clone in clones)], "end"))
     else:
-        rows = findings.reads.rows(findings.trees.clusters[clone - 1][0] for clone in clones).tolist()
-        table.append((["Mutation", *(shorten(findings.names[row], 26) for row in rows)], "start"))
+        rows = answers.reads.rows(answers.trees.clusters[clone - 1][0] for clone in clones).tolist()
+        table.append((["Mutation", *(shorten(answers.names[row], 26) for row in rows)], "start"))
     # The gene of a node's only mutation names it, driver or not.
-    title, names = ("Drivers", findings.drivers) if max(findings.sizes) > 1 else ("Genes", findings.genes)
+    title, names = ("Drivers", answers.drivers) if max(answers.sizes) > 1 else ("Genes", answers.genes)
     genes = [first_few(names.get(clone, []), KEY_GENES) for clone in clones]
     return [*table, ([title, *genes], "start")] if any(genes) else table
 
 
-def add_key(drawing: Drawing, findings: Findings) -> None:
+def add_key(drawing: Drawing, answers: ShownAnswers) -> None:
     """A row for each clone, in one block or several: beside the tree where that fits, or else below it."""
-    view, table = findings.view, key_columns(findings)
+    view, table = answers.view, key_columns(answers)
     offsets, width = [], 4.0
     for cells, anchor in table:
         start, width = width + 8, width + 8 + max(text_width(cell, FONT_SIZE) for cell in cells)

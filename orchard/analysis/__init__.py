@@ -1,0 +1,1 @@
+"""What is read from a result: clonality, drivers, seeding, spectra and cohorts."""

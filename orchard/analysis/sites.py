@@ -1,0 +1,35 @@
+"""Groups the samples by where in the body they were taken."""
+
+import re
+from dataclasses import dataclass
+
+from orchard.analysis.options import site_names
+from orchard.analysis.timeline import parse_times
+from orchard.model.arrays import Bools
+from orchard.model.trees import Trees
+
+PRIMARY = re.compile(r"(?<!non)(?<!non.)primary", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    columns: dict[str, list[int]]  # the samples of each site, the primary sites first
+    primary: list[str]
+    is_assumed: bool  # nothing said which site is the primary
+    are_given: bool  # otherwise each sample stands for a site, because other programs need some
+
+
+def group_sites(trees: Trees, primary_site: str, detected: Bools) -> Sites:
+    names = site_names(trees.samples, trees.sites)
+    distinct = list(dict.fromkeys(names))
+    primary = [primary_site] if primary_site else [name for name in distinct if PRIMARY.search(name)]
+    if not primary:
+        primary = [name for sample, name in zip(trees.samples, names, strict=True) if PRIMARY.search(sample)][:1]
+    is_assumed = not primary
+    if is_assumed:
+        times = parse_times(trees.times)
+        primary = [names[min(range(len(names)), key=lambda at: (not detected[at], at not in times, times.get(at, 0)))]]
+    columns: dict[str, list[int]] = {name: [] for name in (*primary, *distinct)}
+    for column, name in enumerate(names):
+        columns[name].append(column)
+    return Sites(columns, primary, is_assumed, any(trees.sites) or bool(primary_site))

@@ -1,0 +1,67 @@
+"""Finds clones that are slices of a neutral tail: mutations of many small lineages, whose number grows as 1/VAF."""
+
+import numpy as np
+
+from orchard.checks.count_shapes import VAFS, Counts, peaks
+from orchard.model.arrays import Floats, Ints
+from orchard.model.reads import Reads
+
+LEAST_MUTATIONS = 50
+ABSENT = 0.03  # a CCF
+HIGHEST_CCF = 0.8  # of a clone that may be a slice
+CLONE_COST = 5.0  # in log likelihood, for each clone's VAF and size
+EXPONENTS = (0.7, 1.0, 1.4)  # of the number of mutations above a VAF; neutral growth gives 1
+
+
+def tail_slices(
+    reads: Reads, rows: Ints, nodes: Ints, parents: Ints, fractions: Floats, unit_vaf: Floats, overdispersion: float
+) -> list[tuple[int, Ints]]:
+    """Each sample with a tail, and the nodes that make it up.
+
+    `nodes` follows `rows`; `fractions` are the nodes' CCFs; `unit_vaf` is each row's VAF at a CCF of 1.
+    """
+    present, found = fractions > ABSENT, []
+    private = (present.sum(axis=1) <= 1) & (fractions.max(axis=1) < HIGHEST_CCF) & (parents > 0)
+    for sample in range(reads.n_samples):
+        slices = np.flatnonzero(private & (fractions.argmax(axis=1) == sample)) + 1
+        slices = slices[np.argsort(fractions[slices - 1, sample])]
+        while len(slices) > 1:  # the highest may be true clones
+            own = np.flatnonzero(np.isin(nodes, slices) & (reads.variant[rows, sample] > 0))
+            if len(own) < LEAST_MUTATIONS:
+                break
+            unit = unit_vaf[own, sample]
+            counts = Counts(
+                reads.variant[rows[own], sample], reads.total[rows[own], sample], unit / np.median(unit), overdispersion
+            )
+            if as_tail(counts) > as_clones(counts, fractions[slices - 1, sample] * np.median(unit)) - CLONE_COST * (
+                len(slices) - 1
+            ):
+                found.append((sample, slices))
+                break
+            slices = slices[:-1]
+    return found
+
+
+def as_tail(counts: Counts) -> float:
+    starts = VAFS[:-30:3]
+    shapes = [
+        (start <= VAFS) * (end >= VAFS) * VAFS**-exponent
+        for exponent in EXPONENTS
+        for start in starts
+        for end in VAFS[30::3]
+        if end > 4 * start
+    ]
+    return float(counts.log_likelihoods(np.array(shapes).T).max()) - CLONE_COST / 2
+
+
+def as_clones(counts: Counts, vafs: Floats) -> float:
+    """The best fit of this many narrow peaks, by expectation maximisation from these VAFs."""
+    shapes = peaks(0.04)
+    chances, called = counts.chances @ shapes, counts.called @ shapes
+    conditional = np.log(chances / called + 1e-12)
+    places, weights = np.searchsorted(VAFS, vafs).clip(max=len(VAFS) - 1), np.full(len(vafs), 1 / len(vafs))
+    for _ in range(30):
+        joint = np.exp(conditional[:, places]) * weights
+        shares = joint / joint.sum(axis=1, keepdims=True)
+        places, weights = (shares.T @ conditional).argmax(axis=1), shares.mean(axis=0)
+    return float(np.log(joint.sum(axis=1) + 1e-9).sum())

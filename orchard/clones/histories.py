@@ -1,0 +1,276 @@
+"""The histories that a segment's copy numbers leave open to its mutations, with their priors."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from orchard.clones import tuning
+from orchard.clones.cells import padded
+from orchard.clones.segments import Segments
+from orchard.core.history_types import HistoryTable
+from orchard.model.arrays import Floats, Ints
+
+
+class Course(IntEnum):
+    """What happened to a mutation's copies after its birth. How common each is, is learned for each patient."""
+
+    UNDISTURBED = 0
+    FOLLOWS = 1  # they changed with their haplotype
+    WANDERS = 2  # some of the haplotype's changes hit them
+    MISCALLED = 3  # the copy number is wrong, or misses a change
+    HIDDEN_LOSS = 4  # lost in a known clone, although the copy number does not show it
+    HIDDEN_GAIN = 5
+    # Where there is no copy number:
+    UNSEEN_LOSS = 6
+    UNSEEN_LOH = 7
+    UNSEEN_GAIN = 8
+    UNSEEN_MORE = 9
+
+
+WHOLE = 0.12  # a copy number this near a whole number may be that number
+LISTED_COPIES = 6  # every multiplicity up to this is a history; higher ones lie on a geometric grid
+BORROWED_VARIANCE = 0.2  # of a copy number taken from other samples
+# By ploidy: course, total copies, multiplicity, prior in the trunk and in a subclone.
+UNSEEN_STATES = {
+    2: (
+        (Course.UNSEEN_LOSS, 1, 1, 0.01, 0.01),
+        (Course.UNSEEN_LOH, 2, 2, 0.01, 0.0002),
+        (Course.UNSEEN_GAIN, 3, 1, 0.005, 0.005),
+        (Course.UNSEEN_GAIN, 3, 2, 0.005, 0.0001),
+        (Course.UNSEEN_MORE, 4, 1, 0.002, 0.002),
+        (Course.UNSEEN_MORE, 4, 3, 0.002, 0),
+    ),
+    4: (
+        (Course.UNSEEN_LOSS, 3, 1, 0.05, 0.1),
+        (Course.UNSEEN_LOSS, 3, 2, 0.03, 0.001),
+        (Course.UNSEEN_LOH, 2, 1, 0.02, 0.04),
+        (Course.UNSEEN_LOH, 2, 2, 0.02, 0.001),
+        (Course.UNSEEN_GAIN, 5, 1, 0.01, 0.02),
+        (Course.UNSEEN_GAIN, 5, 2, 0.005, 0),
+        (Course.UNSEEN_GAIN, 5, 3, 0.005, 0),
+        (Course.UNSEEN_MORE, 6, 1, 0.005, 0.01),
+        (Course.UNSEEN_MORE, 6, 4, 0.003, 0),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """One row per history, in the order of their segments. Arrays over samples are in copies per cancer cell."""
+
+    segment: Ints
+    multiplicity: Floats
+    course: Ints
+    priors: Floats  # histories x (in the trunk, in a subclone)
+    shift: Floats  # of the mutant copies from multiplicity x CCF
+    spread: Floats  # the variance of the shift that would remain if the copy numbers were exact
+    reliance: Floats  # one per history: how much of an error in the copy number goes into the shift
+    total: Floats
+    total_spread: Floats
+    total_reliance: Floats
+
+    @classmethod
+    def joined(cls, parts: list["Histories"]) -> "Histories":
+        whole = cls(*(np.concatenate(column) for column in zip(*(vars(part).values() for part in parts), strict=True)))
+        return whole.take(np.argsort(whole.segment, kind="stable"))
+
+    def take(self, rows: Ints) -> "Histories":
+        return Histories(*(values[rows] for values in vars(self).values()))
+
+    def table(self, segments: Segments, segment_of: Ints, copy_error: float) -> HistoryTable:
+        """`copy_error` is the standard deviation of an allele's stated copy number."""
+        error = copy_error**2
+        shift_variance = self.spread + error * self.reliance[:, None] ** 2
+        total_variance = self.total_spread + 2 * error * self.total_reliance[:, None] ** 2
+        # Every cell has at least one copy of the haplotype, so a clone's further ones must show in its mean.
+        slack = np.where(segments.stated, 0.5 if segments.rounded else 2 * copy_error + 0.05, np.inf)
+        room = (np.maximum(segments.major - 1, 0) + slack)[self.segment] / np.maximum(self.multiplicity - 1, 1)[:, None]
+        room = np.minimum(room, 1e3)
+        return HistoryTable(
+            segment_of,
+            np.searchsorted(self.segment, np.arange(len(segments) + 1)),
+            segments.normal.astype(np.float32),
+            self.multiplicity.astype(np.float32),
+            2 * self.course + (self.multiplicity > 1),  # the kind: each course with one copy, and with several
+            self.priors.astype(np.float32),
+            padded(np.stack([self.shift, shift_variance, self.total, total_variance, room], axis=1)),
+        )
+
+
+@dataclass
+class HistoryList:
+    """Gathers histories, one for each segment at a time."""
+
+    segments: Segments
+    parts: list[Histories] = field(default_factory=list)
+
+    def add(
+        self,
+        course: Course,
+        multiplicity: Floats | float,
+        in_trunk: Floats | float,
+        in_subclone: Floats | float,
+        shift: Floats | float = 0.0,
+        spread: Floats | float = 0.0,
+        reliance: Floats | float = 0.0,
+        total: Floats | float | None = None,
+        total_spread: Floats | float = 0.0,
+        total_reliance: Floats | float = 1.0,
+        rows: Ints | None = None,
+    ) -> None:
+        """Arrays follow `rows`, or else all segments. Where both priors are 0 there is no history."""
+        segments = self.segments
+        rows = np.arange(len(segments)) if rows is None else rows
+        priors = np.empty((len(rows), 2))
+        priors[:, 0], priors[:, 1] = in_trunk, in_subclone
+        kept = np.flatnonzero(priors.any(axis=1))
+        if not len(kept):
+            return
+        own, blank = rows[kept], np.zeros((len(kept), segments.total.shape[1]))
+
+        def each(values: Floats | float) -> Floats:
+            return values[kept] if isinstance(values, np.ndarray) else np.full(len(kept), float(values))
+
+        def cells(values: Floats | float) -> Floats:
+            return blank + (values[kept].reshape(len(kept), -1) if isinstance(values, np.ndarray) else values)
+
+        borrowed = BORROWED_VARIANCE * (segments.known[own, None] & ~segments.stated[own])
+        self.parts.append(
+            Histories(
+                own,
+                each(multiplicity),
+                np.full(len(own), course),
+                priors[kept],
+                cells(shift),
+                cells(spread) + borrowed * each(reliance)[:, None] ** 2,
+                each(reliance),
+                segments.total[own] if total is None else cells(total),
+                cells(total_spread) + borrowed,
+                each(total_reliance) * segments.known[own],
+            )
+        )
+
+    def finish(self) -> Histories:
+        return Histories.joined(self.parts)
+
+
+def list_histories(segments: Segments) -> Histories:
+    """Those that need no clones to be known."""
+    found = HistoryList(segments)
+    if segments.omega_known:
+        found.add(Course.UNDISTURBED, 1, 1, 1, total_reliance=0)
+        return found.finish()
+    tracks = [(copies, weight, whole_numbers(copies)) for copies, weight in haplotype_tracks(segments)]
+    add_undisturbed(found, tracks)
+    for copies, weight, numbers in tracks:
+        add_following(found, copies, weight * segments.known, numbers)
+    add_miscalled(found)
+    unknown = ~segments.known * (segments.normal == 2)
+    for ploidy, states in UNSEEN_STATES.items():
+        applies = unknown * (segments.total[:, 0] == ploidy)
+        for course, total, multiplicity, in_trunk, in_subclone in states:
+            found.add(course, multiplicity, in_trunk * applies, in_subclone * applies, total=total)
+    return found.finish()
+
+
+Track = tuple[Floats, Floats]  # a haplotype's possible copies, segments x samples, and each segment's weight for it
+
+
+def haplotype_tracks(segments: Segments) -> list[Track]:
+    """Major and minor; and the total less a constant allele, which finds a haplotype that changes sides."""
+    total = segments.total
+    phased = ~np.isnan(segments.minor[:, 0])
+    # Without alleles, the likeliest split is the most even one. Two copies are nearly always one of each.
+    even = np.floor(total.min(axis=1, keepdims=True) / 2 + WHOLE) * np.ones_like(total)
+    minor = np.where(phased[:, None], segments.minor, np.minimum(even, total / 2))
+    major = total - minor
+    tracks = [(major, np.full(len(total), 0.5)), (minor, np.full(len(total), 0.5))]
+    for constant in (0, 1, 2):
+        near_minor, near_major = abs(minor - constant) < 2 * WHOLE, abs(major - constant) < 2 * WHOLE
+        crosses = phased & (near_minor | near_major).all(axis=1) & ~near_minor.all(axis=1) & ~near_major.all(axis=1)
+        possible = ~phased & segments.known & (total.min(axis=1) > constant - WHOLE) & ~near_minor.all(axis=1)
+        possible &= total.max(axis=1) > 2 * constant + WHOLE
+        weight = 0.5 * crosses + 0.1 * possible
+        if weight.any():
+            tracks += [(np.maximum(total - constant, 0), weight), (np.full_like(total, constant), weight * crosses)]
+    return tracks
+
+
+def whole_numbers(copies: Floats) -> list[tuple[Floats, Floats]]:
+    """The whole numbers of copies that a haplotype may have had in the trunk, each with its chance."""
+    lowest = np.maximum(np.floor(copies.min(axis=1) + WHOLE), 1)
+    highest = np.maximum(np.ceil(copies.max(axis=1) - WHOLE), lowest)
+    options = [lowest, np.minimum(lowest + 1, highest), np.maximum(np.rint(np.median(copies, axis=1)), lowest + 2)]
+    options[2] = np.minimum(options[2], highest)
+    weights = np.array([1 / (0.3 + abs(copies - number[:, None]).mean(axis=1)) for number in options])
+    weights[1] *= options[1] > options[0]
+    weights[2] *= options[2] > options[1]
+    return list(zip(options, weights / weights.sum(axis=0), strict=True))
+
+
+def add_undisturbed(found: HistoryList, tracks: list[tuple[Floats, Floats, list[Track]]]) -> None:
+    """A mutation that came before its haplotype's gains is on all its copies, and one that came after on one."""
+    segments = found.segments
+    listed = np.zeros((len(segments), LISTED_COPIES + 1))  # by multiplicity
+    most = np.ones(len(segments))
+    for copies, weight, numbers in tracks:
+        for number, chance in numbers:
+            steady = abs(copies - number[:, None]).max(axis=1) < 2 * WHOLE
+            exists = copies.max(axis=1) > WHOLE
+            share = weight * chance * exists
+            # Changes to a haplotype spare a mutation only if it has other copies.
+            listed[:, 1] += share * np.where(number > 1, 0.5 * np.where(steady, 1, 0.5), np.where(steady, 1, 0.05))
+            listed[np.arange(len(number)), np.minimum(number, LISTED_COPIES).astype(int)] += (
+                share * (number > 1) * 0.45 * np.where(steady, 1, 0.05)
+            )
+            for between in range(2, LISTED_COPIES + 1):
+                listed[:, between] += share * (between < number) * (0.15 if between == 2 else 0.05)
+            most = np.maximum(most, number * (share > 0))
+    listed[:, 1] += 0.01
+    found.add(Course.UNDISTURBED, 1, listed[:, 1], 1)
+    for multiplicity in range(2, LISTED_COPIES + 1):
+        in_subclone = (
+            tuning.SEVERAL_IN_SUBCLONE * np.minimum(listed[:, multiplicity] * 4, 1) * (1 if multiplicity == 2 else 0.2)
+        )
+        found.add(Course.UNDISTURBED, multiplicity, listed[:, multiplicity], in_subclone)
+    amplified = float(LISTED_COPIES)
+    while (possible := np.where(most > amplified, 1.0, 0)).any():
+        amplified = round(amplified * 1.3)
+        spread = (0.12 * amplified) ** 2
+        found.add(Course.UNDISTURBED, np.minimum(most, amplified), 0.1 * possible, 0.001 * possible, spread=spread)
+
+
+def add_following(found: HistoryList, copies: Floats, weight: Floats, numbers: list[Track]) -> None:
+    """The mutant copies change by the haplotype's change, or by their share of it."""
+    for place, (number, chance) in enumerate(numbers):
+        change = copies - number[:, None]
+        share = weight * chance * (abs(change).max(axis=1) > WHOLE)
+        if not share.any():
+            continue
+        vanished = copies.max(axis=1) <= WHOLE  # then it probably never had a copy to carry a mutation
+        share = share * np.where(vanished, 0.02, 1)
+        several, one = share * (number > 1), 1 / number
+        scatter = (0.3 * change) ** 2 + 0.01 * abs(change).max(axis=1, keepdims=True) ** 2
+        found.add(Course.FOLLOWS, 1, share * np.where(number > 1, 0.2 * one, 0.9), 0.4 * share * one, change, 0, 1)
+        found.add(Course.FOLLOWS, number, 0.45 * several, 0.01 * several, change, 0, 1)
+        found.add(Course.FOLLOWS, 1, 0.05 * several, 0.05 * several, change * one[:, None], 0, one)
+        found.add(Course.WANDERS, 1, 0.1 * share, 0.1 * share, change * np.minimum(one, 0.7)[:, None], scatter * 2, one)
+        if not place:
+            found.add(Course.WANDERS, number, 0.05 * several, 0, change * 0.8, scatter * 2, 1)
+
+
+def add_miscalled(found: HistoryList) -> None:
+    segments = found.segments
+    major = segments.major
+    most = np.maximum(np.rint(np.median(major, axis=1)), 1)
+    # With no copies stated in some sample, reads there show that the statement is wrong.
+    total = np.maximum(segments.total, 1)
+    prior = tuning.MISCALLED_PRIOR
+    if_gained: Floats = np.where(most > 1, prior, 0)
+    found.add(Course.MISCALLED, 1, prior, prior, spread=0.3**2, total=total)
+    found.add(Course.MISCALLED, most + 1, prior / 2, 0, spread=(0.25 * (most + 1)) ** 2, total=total)
+    middle = (np.maximum(major, 1) + 0.5) / 2
+    typical = np.maximum(np.rint(np.median(middle, axis=1)), 2)
+    found.add(Course.MISCALLED, typical, if_gained, 0, middle - typical[:, None], (0.6 * middle) ** 2, total=total)
+    found.add(Course.MISCALLED, most, if_gained, 0, spread=(0.25 * most) ** 2, total=total)

@@ -1,0 +1,1 @@
+"""The clustering method of the Orchard paper."""

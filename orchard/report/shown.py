@@ -1,0 +1,21 @@
+"""The answers, with the choice of what the figures and the page show of them."""
+
+from functools import cached_property
+
+from orchard.analysis.answers import Answers
+from orchard.report.view import View, choose_view
+
+LOW_PURITY = 0.1  # below this, a sample's clones are hard to see among all its cells
+
+
+class ShownAnswers(Answers):
+    @cached_property
+    def view(self) -> View:
+        return choose_view(self.parents, self.prevalence, self.own_share)
+
+    @cached_property
+    def shows_cancer_cells(self) -> bool:
+        """Whether the composition and fish plots leave out the normal cells."""
+        if self.options.scale == "auto":
+            return bool((self.purity.divisor < LOW_PURITY).any())
+        return self.options.scale == "cancer-cells"

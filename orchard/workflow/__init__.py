@@ -1,0 +1,1 @@
+"""Joins the steps to each other and to their files."""

@@ -1,0 +1,141 @@
+"""From read counts, or a tree over them, to a fitted tree over clones."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from orchard.clones.clones import Clones
+from orchard.clones.given import find_trunk, fit_clusters
+from orchard.clones.groups import named
+from orchard.clones.options import ClusterOptions
+from orchard.clones.outcome import SetAside, describe_clones
+from orchard.clones.start import given_purity
+from orchard.clones.ward.method import ward_clones
+from orchard.model.arrays import Ints
+from orchard.model.fingerprint import Fingerprint
+from orchard.model.likelihood import log_binomial
+from orchard.model.matching import reads_for_trees
+from orchard.model.params import Params
+from orchard.model.reads import Reads
+from orchard.model.trees import Assignments, Trees, members
+from orchard.reconstruct import fit_trees
+from orchard.workflow.screening import screened_clones, warnings_of
+
+CELLS_AT_ONCE = 500_000
+
+log = logging.getLogger(__name__)
+
+
+def cluster_mutations(reads: Reads, trees: Trees, options: ClusterOptions | None = None) -> Trees:
+    """Find the clones among the mutations of `trees`, and give the fitted tree over them.
+
+    Clones are numbered depth first along the tree, the more frequent branch first.
+    """
+    reads, options = reads_for_trees(reads, trees), options or ClusterOptions()
+    rows, nodes = members(reads, trees.clusters)
+    order = np.argsort(rows)
+    if options.method == "likelihood":
+        return find_clones(reads, rows[order], trees.as_params(), options)
+    clones = ward_clones(reads, rows[order], trees, nodes[order], options)
+    return as_trees(reads, rows[order], trees.as_params(), clones, options, [])
+
+
+def find_clones(reads: Reads, rows: Ints, params: Params, options: ClusterOptions) -> Trees:
+    """Our method, on these rows, which are in rising order."""
+    given = given_purity(params.purity, params.purity_estimated, reads.n_samples)
+    clones, warnings = screened_clones(reads, rows, given, params.tumour_only, options)
+    return as_trees(reads, rows, params, clones, options, warnings)
+
+
+def fit_given_clones(reads: Reads, params: Params, options: ClusterOptions) -> Trees:
+    """The tree and histories for the clusters of `params`, which keep their order and their mutations."""
+    rng = np.random.default_rng(options.seed)
+    given = given_purity(params.purity, params.purity_estimated, reads.n_samples)
+    rows, nodes = members(reads, params.nodes(reads))
+    labels = np.full(reads.n_mutations, -1)
+    labels[rows], rows = nodes - 1, np.sort(rows)
+    fitted, clone_of = fit_clusters(reads, labels, find_trunk(reads, labels), given, rng)
+    nothing = SetAside(fitted.mixture.take(np.arange(0)), (), {})
+    clones = describe_clones(reads, rows, fitted.evidence, fitted, nothing, given, options, rng, clone_of[labels])
+    old = np.r_[0, np.argsort(np.argsort(clone_of)) + 1]
+    new = np.argsort(old)
+    clones = replace(clones.rearranged(old, new, new[clones.parents[old[1:] - 1]]), probability=np.ones(len(rows)))
+    found = as_trees(reads, rows, params, clones, options, warnings_of(reads, rows, clones, given))
+    return replace(found, clusters=params.clusters)
+
+
+def as_trees(
+    reads: Reads, rows: Ints, params: Params, clones: Clones, options: ClusterOptions, warnings: list[str]
+) -> Trees:
+    ids = tuple(map(reads.ids.__getitem__, rows.tolist()))
+    flagged = sorted(clones.flags)
+    placed, nodes = rows[clones.placed], clones.nodes[clones.placed]
+    if flagged:
+        log.info("%s of %s mutations were flagged and left out of the tree", f"{len(flagged):,}", f"{len(rows):,}")
+    warnings = [warning for warning in warnings if warning not in params.warnings]
+    for warning in warnings:
+        log.warning("%s", warning)
+    params = replace(
+        params,
+        clusters=named(reads, placed, nodes),
+        garbage=(*params.garbage, *(ids[row] for row in flagged)),
+        structures=clones.parents[None],
+        phi=None,
+        warnings=(*params.warnings, *warnings),
+    )
+    if clones.histories is None:
+        found = fit_trees(reads, params, options.num_cpu_cores)
+    else:
+        found = with_fitted_frequencies(reads, params, clones, placed, clones.placed)
+    assert clones.probability is not None
+    flags = tuple(clones.flags.get(row, "") for row in range(len(rows)))
+    return replace(
+        found,
+        seed=options.seed,
+        assignments=Assignments(ids, clones.nodes, clones.probability, flags),
+        size_scores=clones.size_scores,
+        observation=clones.observation,
+        histories=clones.histories,
+        intervals=clones.intervals,
+    )
+
+
+def with_fitted_frequencies(reads: Reads, params: Params, clones: Clones, rows: Ints, places: Ints) -> Trees:
+    """The mixture's own frequencies. The stored likelihood is binomial at the fitted omegas, as in any result."""
+    assert clones.histories is not None and clones.observation is not None
+    log_likelihood = 0.0
+    for block in np.array_split(np.arange(len(rows)), -(-len(rows) * reads.n_samples // CELLS_AT_ONCE)):
+        counts, own = (reads.variant[rows[block]], reads.total[rows[block]]), places[block]
+        log_likelihood += log_binomial(
+            *counts, clones.histories.as_probabilities(own), clones.phi[clones.nodes[own]]
+        ).sum()
+    given = given_purity(params.purity, params.purity_estimated, reads.n_samples)
+    estimated = np.isnan(given)
+    params = params.with_unnamed_as_garbage(reads)
+    return Trees(
+        params.samples,
+        params.clusters,
+        clones.parents[None],
+        clones.phi[None],
+        np.array([log_likelihood]),
+        np.ones(1, np.int64),
+        garbage=params.garbage,
+        purity=tuple(np.where(estimated, clones.observation.purity.round(6), given).tolist()),
+        purity_estimated=tuple(estimated.tolist()) if estimated.any() else (),
+        warnings=params.warnings,
+        times=params.times,
+        sites=params.sites,
+        tumour_only=params.tumour_only,
+        fingerprint=Fingerprint.of(reads),
+    )
+
+
+def with_fitted_omegas(reads: Reads, clones: Trees) -> Reads:
+    """The reads with the omegas that the mutations' histories imply. Flagged mutations keep theirs."""
+    if clones.histories is None or clones.assignments is None:
+        return reads
+    placed = np.flatnonzero([not flag for flag in clones.assignments.flags])
+    omega = reads.omega.copy()
+    omega[reads.rows(clones.assignments.ids)[placed]] = clones.histories.as_probabilities(placed)
+    return reads.with_omega(omega)

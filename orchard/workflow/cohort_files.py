@@ -1,0 +1,167 @@
+"""Reads finished results, and joins the cohort's tables and page to their files."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from orchard.analysis.cohort import COUNTS, Cohort, PatientResult
+from orchard.formats.outputs import Content
+from orchard.formats.report import unguarded
+from orchard.formats.text import AnyPath, read_text
+from orchard.formats.tsv import format_tsv
+from orchard.model.errors import InputError, OptionError
+from orchard.report.cohort_page import render_cohort_page
+from orchard.report.exports import REVOLVER_COLUMNS
+from orchard.report.render import COHORT, PAGE, SUMMARY
+
+CLONAL_CCF = 0.9  # for results whose tables do not say what is clonal
+DAMAGE = (OSError, ValueError, KeyError, TypeError, RecursionError)
+
+
+class Member(NamedTuple):
+    """A folder of results, or a patient whose run failed. Without a name, the results give it."""
+
+    name: str
+    folder: Path
+    error: str = ""
+
+
+def cohort_tables(folders: AnyPath | Iterable[AnyPath], genes: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
+    """The tables of `orchard cohort`, by name. A folder holds one patient's results, or a folder for each patient."""
+    members = find_members([folders] if isinstance(folders, str | os.PathLike) else folders)
+    return Cohort(read_members(members, Path()), genes).tables()
+
+
+def cohort_outputs(members: Sequence[Member], outdir: Path, genes: Sequence[str]) -> dict[Path, Content]:
+    folder = outdir / COHORT
+    patients = read_members(members, folder)
+    cohort = Cohort(patients, genes)
+    tables = cohort.tables()
+    return {
+        **{folder / f"{name}.tsv": format_frame(table) for name, table in tables.items()},
+        folder / "revolver.tsv": joined_revolver(members, patients),
+        folder / PAGE: render_cohort_page(cohort, tables),
+    }
+
+
+def find_members(folders: Iterable[AnyPath]) -> list[Member]:
+    """Each patient once. The failures of a run over several patients are in its own cohort table."""
+    found: dict[Path, Member] = {}
+    failures: dict[tuple[Path, str], Member] = {}
+    for folder in map(Path, folders):
+        if not folder.is_dir():
+            raise InputError("there is no such folder; give those that orchard run or orchard report wrote", folder)
+        summaries = [folder / SUMMARY] if (folder / SUMMARY).exists() else sorted(folder.glob(f"*/{SUMMARY}"))
+        members = {path.parent.resolve(): Member("", path.parent) for path in summaries}
+        listings = [path for path in (folder / COHORT / "patients.tsv", folder / "patients.tsv") if path.exists()]
+        if not members and not listings:
+            raise InputError(f"it has no {SUMMARY}; give a folder that orchard run or orchard report wrote", folder)
+        found |= members
+        for listing in listings[:1]:
+            for name, error in read_frame(listing, "patient", "error")[["patient", "error"]].to_numpy().tolist():
+                if error:
+                    failures[listing.resolve(), name] = Member(name, listing, error)
+    if not found and not failures:
+        raise OptionError("give the folders of the patients' results")
+    # A patient that failed may have been run again since; if not, any results in its folder are an earlier run's.
+    named = [member._replace(name=patient_name(member.folder)) for member in found.values()]
+    for (listing, name), failure in failures.items():
+        same = [own for own in named if own.name == name and own.folder.resolve().parent == listing.parents[1]]
+        if not any((own.folder / SUMMARY).stat().st_mtime > listing.stat().st_mtime for own in same):
+            named = [*(own for own in named if own not in same), failure]
+    return named
+
+
+def read_summary(folder: Path) -> dict[str, object]:
+    try:
+        summary = json.loads(read_text(folder / SUMMARY))
+        summary["n_founders"] = sum(clone["parent"] == 0 for clone in summary["clones"])
+        return {
+            **{key: None if summary[key] is None else int(summary[key]) for key in COUNTS},
+            "patient": str(summary["patient"]),
+            "lowest_edge_support": summary["lowest_edge_support"] and float(summary["lowest_edge_support"]),
+            "genes": [str(gene) for gene in summary.get("genes", ())],
+        }
+    except DAMAGE:
+        raise InputError("this is not a summary of Orchard's; write the report again", folder / SUMMARY) from None
+
+
+def patient_name(folder: Path) -> str:
+    return str(read_summary(folder)["patient"])
+
+
+def read_members(members: Sequence[Member], linked_from: Path) -> list[PatientResult]:
+    """Results with one name, such as the default one, are told apart by their folders."""
+    uses = Counter(member.name for member in members)
+    names = [f"{name} ({folder.resolve().name})" if uses[name] > 1 else name for name, folder, _ in members]
+    uses = Counter(names)
+    names = [f"{name} {number}" if uses[name] > 1 else name for number, name in enumerate(names, 1)]
+    return [
+        PatientResult(name, error) if error else replace(read_patient(name, folder), report=link(folder, linked_from))
+        for name, (_, folder, error) in zip(names, members, strict=True)
+    ]
+
+
+def link(folder: Path, start: Path) -> str:
+    return Path(os.path.relpath(folder.resolve() / PAGE, start.resolve())).as_posix()
+
+
+def read_patient(name: str, folder: Path) -> PatientResult:
+    mutations = read_frame(folder / "tables/mutations.tsv", "gene", "consequence", "clone", "probability")
+    relations = read_frame(folder / "tables/ancestor_support.tsv", "ancestor", "descendant", "support", "in_tree")
+    try:
+        placed = mutations[mutations["clone"] != "NA"].astype({"clone": "int64"})
+        placed = placed.assign(
+            probability=placed["probability"].replace("NA", "1").astype("float64"),
+            clonal=placed["clone"].isin(clonal_clones(folder)),
+        )
+        in_tree = relations[relations["in_tree"] == "yes"][["ancestor", "descendant", "support"]].to_numpy().tolist()
+        ancestors = {(int(above), int(below)): float(support) for above, below, support in in_tree}
+    except DAMAGE:
+        raise InputError("a table has text where a number belongs; write the report again", folder / "tables") from None
+    if placed.empty:
+        raise InputError("no mutation is in a clone; write the report again", folder / "tables/mutations.tsv")
+    in_genes = placed.loc[placed["gene"] != "", ["gene", "consequence", "clone", "probability", "clonal"]]
+    return PatientResult(name, "", "", read_summary(folder), float(placed["clonal"].mean()), in_genes, ancestors)
+
+
+def clonal_clones(folder: Path) -> list[int]:
+    clones = read_frame(folder / "tables/clones.tsv", "clone", "parent", optional=["clonality"])
+    if "clonality" in clones:
+        return [int(clone) for clone in clones.loc[clones["clonality"] == "clonal", "clone"]]
+    cells = read_frame(folder / "tables/clone_samples.tsv", "clone", "cancer_cell_fraction")
+    lowest = pd.to_numeric(cells["cancer_cell_fraction"], errors="coerce").groupby(cells["clone"]).min()
+    founders = clones.loc[clones["parent"] == "0", "clone"].tolist()
+    return [int(clone) for clone in (*lowest.index[lowest >= CLONAL_CCF], *(founders if len(founders) == 1 else ()))]
+
+
+def read_frame(path: Path, *columns: str, optional: Sequence[str] = ()) -> pd.DataFrame:
+    """These columns of one of our own tables, as text."""
+    wanted = {*columns, *optional}
+    try:
+        frame = pd.read_csv(path, sep="\t", dtype=str, na_filter=False, usecols=wanted.__contains__)
+    except DAMAGE:
+        raise InputError("missing or damaged; write the report again", path) from None
+    if absent := [name for name in columns if name not in frame]:
+        raise InputError(f"it has no column {absent[0]!r}; write the report again", path)
+    return frame.map(unguarded)
+
+
+def format_frame(frame: pd.DataFrame) -> str:
+    return format_tsv(list(frame.columns), frame.astype(object).where(frame.notna(), None).to_numpy().tolist())
+
+
+def joined_revolver(members: Sequence[Member], patients: Sequence[PatientResult]) -> Iterator[bytes]:
+    """Results from before there was such an export have no rows."""
+    header = format_tsv(REVOLVER_COLUMNS, ())
+    yield header.encode()
+    for member, patient in zip(members, patients, strict=True):
+        if not member.error and (path := member.folder / "exports/revolver.tsv").exists():
+            rows = read_frame(path, *REVOLVER_COLUMNS).assign(patientID=patient.name)
+            yield format_frame(rows).removeprefix(header).encode(errors="replace")
