@@ -16,15 +16,13 @@ from orchard.formats.outputs import Content, check_outputs, write_outputs
 from orchard.formats.provenance import with_step
 from orchard.model.cores import available_cores
 from orchard.model.errors import OrchardError, name_some
-from orchard.model.params import Params
 from orchard.model.processes import CAN_FORK
-from orchard.model.trees import Trees
 from orchard.model.wording import counted
 from orchard.preprocess import Preprocessed, PreprocessOptions
 from orchard.preprocess.outputs import SUFFIXES, preprocess_outputs
 from orchard.report import REPORT_FILES, ReportOptions
 from orchard.report.render import COHORT_FILES, PAGE
-from orchard.workflow.pipeline import RunOptions, infer_phylogeny
+from orchard.workflow.pipeline import RunOptions, infer_phylogeny, with_used_purity
 from orchard.workflow.report_files import gather_answers, read_contexts, remove_other_formats
 from orchard.workflow.run_inputs import Source, VariantCalls, recognise
 from orchard.workflow.run_patients import run_each
@@ -108,10 +106,6 @@ def run(
         run_cohort(job, patients, outdir)
 
 
-def with_purity_of(params: Params, clones: Trees) -> Params:
-    return replace(params, purity=clones.purity, purity_estimated=clones.purity_estimated)
-
-
 def run_cohort(job: "Job", patients: Sequence[str], outdir: Path) -> None:
     """Every patient and then the cohort's files. Raises at the end if any patient failed."""
     check_outputs([outdir / name for name in COHORT_FILES], job.inputs)
@@ -163,7 +157,7 @@ class Job:
             contexts = read_contexts(reads, report)
             with progress_bar("Searching") if self.is_alone else nullcontext() as progress:
                 found = infer_phylogeny(reads, counts.params, self.options, progress)
-            counts = replace(counts, reads=found.reads or reads, params=with_purity_of(counts.params, found.clones))
+            counts = replace(counts, reads=found.reads or reads, params=with_used_purity(counts.params, found.clones))
             trees = with_step(found.trees, "run", self.settings(), self.source.given)
             clones = replace(found.clones, provenance=trees.provenance)
             answers = gather_answers(reads, clones, report, counts.exclusions, contexts)

@@ -4,7 +4,7 @@ import numpy as np
 
 from orchard.analysis.purity import NOT_DETECTED
 from orchard.model.arrays import Bools, Floats, Ints
-from orchard.model.topology import frequencies, preorder
+from orchard.model.topology import founder_of, frequencies
 
 ABSENT, SUBCLONAL, CLONAL, NO_CANCER = range(4)
 CLONALITY = ("absent", "subclonal", "clonal", NOT_DETECTED)
@@ -27,14 +27,6 @@ def classify(parents: Ints, ccf: Floats, low: Floats, high: Floats) -> Ints:
 def with_ancestors(parents: Ints, marked: Bools) -> Bools:
     """A cell with a clone's mutations has those of its ancestors."""
     return frequencies(parents, marked.astype(np.float64)) > 0
-
-
-def founder_of(parents: Ints) -> Ints:
-    """For each node, the child of the root that it is or descends from; 0 for the root."""
-    founders, parent_of = [0] * (len(parents) + 1), [0, *parents.tolist()]
-    for node in preorder(parents)[1:].tolist():
-        founders[node] = founders[parent_of[node]] or node
-    return np.array(founders)
 
 
 def clonal_in_patient(parents: Ints, codes: Ints) -> Bools:

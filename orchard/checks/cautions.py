@@ -9,6 +9,7 @@ from orchard.checks.formalin import suspect_clones
 from orchard.clones.clones import Clones
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import name_some
+from orchard.model.posterior import OUTSIDE
 from orchard.model.reads import Reads
 
 MANY_FLAGGED = 0.1  # of the mutations
@@ -88,7 +89,7 @@ def of_shared_artefacts(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
     found = [
         f"The mutations of clone {clone} have about the same low VAF in every sample, as mapping artefacts do. It may "
         "be no clone; check them against a panel of normals."
-        for clone in sorted({int(clones.nodes[place]) for place in clones.like_artefacts if place not in clones.flags})
+        for clone in shared_artefacts.doubtful_clones(reads, rows, clones)
     ]
     if flagged := sorted(place for place, reason in clones.flags.items() if reason == shared_artefacts.REASON):
         found.append(
@@ -130,6 +131,18 @@ def of_formalin(reads: Reads, rows: Ints, clones: Clones, purity: Floats) -> lis
         f"Formalin (FFPE) damage would explain {places}: mainly in one sample, and {share:.0%} C>T against {usual:.0%} "
         "in the shared clones. True clones could look the same, so they were kept. If the samples were fixed in "
         "formalin, filter their calls for orientation bias, and trust no driver in those clones."
+    ]
+
+
+def of_misfit_clusters(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
+    """Of given clusters, which the posterior numbers as they were given."""
+    assert clones.posterior is not None
+    misfits = np.flatnonzero((clones.posterior.parents == OUTSIDE).mean(axis=0) > 0.5) + 1
+    return [
+        f"The given cluster that is clone {clone} ({labelled(reads, rows[clones.nodes == clone])}) has no place in "
+        "any tree with the others: its CCFs break the sum rule. Its CCFs were bent to fit, and its place has no "
+        "support. Check its mutations and their copy numbers, or leave out the given clusters."
+        for clone in misfits[:20]
     ]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orchard.core.history_types import OCTET, Singles
+from orchard.core.sampler_types import OCTET, Singles
 from orchard.model.arrays import Floats, Ints
 from orchard.model.reads import CellState, Reads
 
@@ -72,6 +72,19 @@ class Cells:
 
     def packed(self) -> Singles:
         return np.stack([padded(values) for values in (self.variant, self.depth, self.threshold)], axis=1)
+
+    def take(self, rows: Ints) -> "Cells":
+        return Cells(self.variant[rows], self.depth[rows], self.threshold[rows])
+
+    def log_likelihoods(self, vaf: Floats, relative_error: float) -> Floats:
+        """Of each mutation at these VAFs, relative to `saturated`: a binomial, widened by an error in the log odds."""
+        vaf = np.clip(vaf, 1e-4, 1 - 1e-3)
+        variant = np.where(self.threshold > 0, np.minimum(self.threshold, vaf * self.depth), self.variant)
+        seen = np.clip(variant / np.maximum(self.depth, 1e-9), 1e-15, 1 - 1e-15)
+        cost = variant * np.log(seen / vaf) + (self.depth - variant) * np.log((1 - seen) / (1 - vaf))
+        dispersion = 1 + self.depth * vaf * (1 - vaf) * relative_error**2
+        result: Floats = -(cost / dispersion + np.log(dispersion) / 2).sum(axis=-1)
+        return result
 
     def saturated(self) -> Floats:
         """Each mutation's binomial log likelihood at its own VAFs, without the coefficients."""

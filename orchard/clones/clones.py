@@ -6,6 +6,7 @@ import numpy as np
 
 from orchard.model.arrays import Floats, Ints
 from orchard.model.observation import ObservationModel
+from orchard.model.posterior import Posterior
 from orchard.model.topology import preorder, without_node
 from orchard.model.trees import CcfIntervals, Histories, SizeScores
 
@@ -23,7 +24,7 @@ class Clones:
     observation: ObservationModel | None = None
     histories: Histories | None = None
     intervals: CcfIntervals | None = None
-    like_artefacts: tuple[int, ...] = ()  # one mutation of each clone that a shared artefact would fit nearly as well
+    posterior: Posterior | None = None
 
     @property
     def placed(self) -> Ints:
@@ -72,15 +73,3 @@ class Clones:
         old = by_frequency[preorder(rank[self.parents[by_frequency[1:] - 1]])]
         new = np.argsort(old)
         return self.rearranged(old, new, new[self.parents[old[1:] - 1]])
-
-    def halved(self, level: Floats) -> "Clones":
-        """With the largest clone cut in two. The half with the lower `level` becomes the other's only child."""
-        assert self.probability is not None
-        n_nodes, node = len(self.parents), int(self.sizes.argmax()) + 1
-        own = np.setdiff1d(np.flatnonzero(self.nodes == node), list(self.flags))
-        parents = np.r_[np.where(self.parents == node, n_nodes + 1, self.parents), node]
-        halves = self.rearranged(np.r_[np.arange(n_nodes + 1), node], np.arange(n_nodes + 1), parents)
-        halves.nodes[own[np.argsort(level[own], kind="stable")[: len(own) // 2]]] = n_nodes + 1
-        probability = self.probability.copy()
-        probability[own] /= 2  # the mixture cannot tell the halves apart
-        return replace(halves, probability=probability)

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from orchard.clones.posterior import Posterior
+from orchard.clones.cells import Cells
+from orchard.clones.supervariants import sum_by
 from orchard.core import engine
 from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.observation import ObservationModel
 
 RATES = np.geomspace(1e-6, 1e-2, 61)
 USUAL_RATE = 1e-4
@@ -19,13 +21,15 @@ DETECTION_COST = 3.0  # in log likelihood
 LIMIT_DEVIATIONS = 3.3  # a signal this many standard deviations high is both rarely missed and rarely mimicked
 
 
-def pooled_counts(posterior: Posterior) -> tuple[Floats, Floats]:
-    """Variant reads and depth, clones x samples, of the counted cells of the mutations whose clone is sure."""
-    cells, clones = posterior.evidence.cells, np.where(posterior.shares[:, :-1] > 0.9, 1.0, 0)
+def pooled_counts(cells: Cells, labels: Ints) -> tuple[Floats, Floats]:
+    """Variant reads and depth, clusters x samples, of the counted cells. `labels` count from 0."""
     # A few reads that are no errors, as of a mutation in the wrong clone, must not hide that the rest are absent.
     plausible = (cells.threshold == 0) & (cells.variant <= 3 + 2 * RATES[-1] * cells.depth)
-    variant, depth = clones.T @ (cells.variant * plausible), clones.T @ (cells.depth * plausible)
-    usable = (depth > 0.8 * (clones.T @ cells.depth)) & (variant < RATES[-1] * depth + 2)
+    variant, depth, whole = (
+        sum_by(labels, values, labels.max() + 1)
+        for values in (cells.variant * plausible, cells.depth * plausible, cells.depth)
+    )
+    usable = (depth > 0.8 * whole) & (variant < RATES[-1] * depth + 2)
     return variant * usable, depth * usable
 
 
@@ -38,17 +42,15 @@ def log_chance(count: Floats, expected: Floats) -> Floats:
     return result
 
 
-def log_rate_posteriors(posterior: Posterior) -> tuple[Floats, Floats]:
+def log_rate_posteriors(cells: Cells, labels: Ints, purity: Floats) -> tuple[Floats, Floats]:
     """Samples x `RATES`: the log prior that the other samples give, and each sample's own log likelihood.
 
     The clones that are absent from a sample have pooled VAFs that pile up at its error rate.
     """
-    count, depth = (values[..., None] for values in pooled_counts(posterior))
+    count, depth = (values[..., None] for values in pooled_counts(cells, labels))
     absent = np.exp(log_chance(count, RATES * depth))
     # A clone that is present has a VAF above the error rate, the lower the likelier.
-    faint = np.minimum(
-        0.05 * (posterior.mixture.fractions * posterior.mixture.observation.purity).max(axis=0) / 2, 0.002
-    )[:, None]
+    faint = np.minimum(0.05 * purity / 2, 0.002)[:, None]
     density = np.minimum(
         np.sqrt(2 * math.pi * (count + 1 + SITE_VARIANCE * count**2)) / (3 * (count + faint * depth) + 1e-9), 0.5
     )
@@ -62,23 +64,24 @@ def log_rate_posteriors(posterior: Posterior) -> tuple[Floats, Floats]:
     return np.log(prior / prior.sum(axis=1, keepdims=True)), own
 
 
-def error_rates(posterior: Posterior) -> Floats:
-    prior, own = log_rate_posteriors(posterior)
+def error_rates(cells: Cells, labels: Ints, purity: Floats) -> Floats:
+    prior, own = log_rate_posteriors(cells, labels, purity)
     result: Floats = RATES[(prior + own).argmax(axis=1)]
     return result
 
 
-def detect_cancer(posterior: Posterior, parents: Ints, tested: Bools) -> tuple[Bools, Floats, Floats]:
+def detect_cancer(
+    cells: Cells, labels: Ints, observation: ObservationModel, parents: Ints, tested: Bools
+) -> tuple[Bools, Floats, Floats]:
     """Whether each sample shows cancer, its error rate, and the lowest purity that it would have shown.
 
-    `parents` is the tree over the mixture's clones. Errors strike all mutations alike; cancer follows the tree, and
+    `parents` is the tree over the labels. Errors strike all mutations alike; cancer follows the tree, and
     lies above the rate that the other samples lead one to expect. A sample that is not `tested` has cancer.
     """
-    cells, mixture = posterior.evidence.cells, posterior.mixture
-    clones, counted = posterior.shares[:, :-1], cells.threshold == 0
-    count, depth = clones.T @ (cells.variant * counted), clones.T @ (cells.depth * counted)
-    prior = log_rate_posteriors(posterior)[0]
-    detected, rates = np.ones(len(tested), dtype=bool), mixture.observation.error_rate.copy()
+    counted = cells.threshold == 0
+    count, depth = (sum_by(labels, values * counted, len(parents)) for values in (cells.variant, cells.depth))
+    prior = log_rate_posteriors(cells, labels, observation.purity)[0]
+    detected, rates = np.ones(len(tested), dtype=bool), observation.error_rate.copy()
     for sample in np.flatnonzero(tested & (count < FAINT_VAF * depth + 3).all(axis=0)).tolist():
         own, reads = count[:, sample, None], depth[:, sample, None] + 1e-9
         variances = np.broadcast_to((own + 1) / reads**2, (len(own), len(RATES))).clip(max=1)
@@ -89,7 +92,7 @@ def detect_cancer(posterior: Posterior, parents: Ints, tested: Bools) -> tuple[B
         detected[sample] = np.logaddexp.reduce(with_cancer) > np.logaddexp.reduce(without)
         if not detected[sample]:
             rates[sample] = RATES[without.argmax()]
-    founders = clones[:, parents == 0].sum(axis=1)
+    founders = (parents == 0)[labels]
     expected = rates * (founders @ (cells.depth * counted))
     needed = DETECTION_COST + LIMIT_DEVIATIONS * np.sqrt(expected + SAMPLE_SPREAD**2 * expected**2)
     from_counts = 2 * needed / np.maximum(founders @ (cells.depth * counted), 1e-9)

@@ -1,32 +1,14 @@
 """The histories that a segment's copy numbers leave open to its mutations, with their priors."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum
 
 import numpy as np
 
-from orchard.clones import tuning
+from orchard.clones import priors
 from orchard.clones.cells import padded
 from orchard.clones.segments import Segments
-from orchard.core.history_types import HistoryTable
+from orchard.core.sampler_types import HistoryTable, Kind
 from orchard.model.arrays import Floats, Ints
-
-
-class Course(IntEnum):
-    """What happened to a mutation's copies after its birth. How common each is, is learned for each patient."""
-
-    UNDISTURBED = 0
-    FOLLOWS = 1  # they changed with their haplotype
-    WANDERS = 2  # some of the haplotype's changes hit them
-    MISCALLED = 3  # the copy number is wrong, or misses a change
-    HIDDEN_LOSS = 4  # lost in a known clone, although the copy number does not show it
-    HIDDEN_GAIN = 5
-    # Where there is no copy number:
-    UNSEEN_LOSS = 6
-    UNSEEN_LOH = 7
-    UNSEEN_GAIN = 8
-    UNSEEN_MORE = 9
-
 
 WHOLE = 0.12  # a copy number this near a whole number may be that number
 LISTED_COPIES = 6  # every multiplicity up to this is a history; higher ones lie on a geometric grid
@@ -34,23 +16,23 @@ BORROWED_VARIANCE = 0.2  # of a copy number taken from other samples
 # By ploidy: course, total copies, multiplicity, prior in the trunk and in a subclone.
 UNSEEN_STATES = {
     2: (
-        (Course.UNSEEN_LOSS, 1, 1, 0.01, 0.01),
-        (Course.UNSEEN_LOH, 2, 2, 0.01, 0.0002),
-        (Course.UNSEEN_GAIN, 3, 1, 0.005, 0.005),
-        (Course.UNSEEN_GAIN, 3, 2, 0.005, 0.0001),
-        (Course.UNSEEN_MORE, 4, 1, 0.002, 0.002),
-        (Course.UNSEEN_MORE, 4, 3, 0.002, 0),
+        (Kind.UNSEEN, 1, 1, 0.01, 0.01),
+        (Kind.UNSEEN, 2, 2, 0.01, 0.0002),
+        (Kind.UNSEEN, 3, 1, 0.005, 0.005),
+        (Kind.UNSEEN, 3, 2, 0.005, 0.0001),
+        (Kind.UNSEEN, 4, 1, 0.002, 0.002),
+        (Kind.UNSEEN, 4, 3, 0.002, 0),
     ),
     4: (
-        (Course.UNSEEN_LOSS, 3, 1, 0.05, 0.1),
-        (Course.UNSEEN_LOSS, 3, 2, 0.03, 0.001),
-        (Course.UNSEEN_LOH, 2, 1, 0.02, 0.04),
-        (Course.UNSEEN_LOH, 2, 2, 0.02, 0.001),
-        (Course.UNSEEN_GAIN, 5, 1, 0.01, 0.02),
-        (Course.UNSEEN_GAIN, 5, 2, 0.005, 0),
-        (Course.UNSEEN_GAIN, 5, 3, 0.005, 0),
-        (Course.UNSEEN_MORE, 6, 1, 0.005, 0.01),
-        (Course.UNSEEN_MORE, 6, 4, 0.003, 0),
+        (Kind.UNSEEN, 3, 1, 0.05, 0.1),
+        (Kind.UNSEEN, 3, 2, 0.03, 0.001),
+        (Kind.UNSEEN, 2, 1, 0.02, 0.04),
+        (Kind.UNSEEN, 2, 2, 0.02, 0.001),
+        (Kind.UNSEEN, 5, 1, 0.01, 0.02),
+        (Kind.UNSEEN, 5, 2, 0.005, 0),
+        (Kind.UNSEEN, 5, 3, 0.005, 0),
+        (Kind.UNSEEN, 6, 1, 0.005, 0.01),
+        (Kind.UNSEEN, 6, 4, 0.003, 0),
     ),
 }
 
@@ -73,28 +55,37 @@ class Histories:
     @classmethod
     def joined(cls, parts: list["Histories"]) -> "Histories":
         whole = cls(*(np.concatenate(column) for column in zip(*(vars(part).values() for part in parts), strict=True)))
-        return whole.take(np.argsort(whole.segment, kind="stable"))
+        return whole.take(np.lexsort((whole.course, whole.segment)))
 
     def take(self, rows: Ints) -> "Histories":
         return Histories(*(values[rows] for values in vars(self).values()))
 
-    def table(self, segments: Segments, segment_of: Ints, copy_error: float) -> HistoryTable:
-        """`copy_error` is the standard deviation of an allele's stated copy number."""
-        error = copy_error**2
-        shift_variance = self.spread + error * self.reliance[:, None] ** 2
-        total_variance = self.total_spread + 2 * error * self.total_reliance[:, None] ** 2
-        # Every cell has at least one copy of the haplotype, so a clone's further ones must show in its mean.
-        slack = np.where(segments.stated, 0.5 if segments.rounded else 2 * copy_error + 0.05, np.inf)
-        room = (np.maximum(segments.major - 1, 0) + slack)[self.segment] / np.maximum(self.multiplicity - 1, 1)[:, None]
-        room = np.minimum(room, 1e3)
+    def table(self, segments: Segments, sizes: Ints, is_local: Floats) -> HistoryTable:
+        starts = np.searchsorted(self.segment, np.arange(len(segments) + 1))
+        is_regular = (self.course == Kind.REGULAR)[:, None]
+        by_class = np.repeat(self.priors, 4, axis=1)
+        several = (self.multiplicity > 1)[:, None]
+        by_class = by_class * np.where(several & is_regular, priors.SEVERAL_ODDS, 1)
+        by_class = np.where(
+            is_regular, by_class / np.add.reduceat(by_class * is_regular, starts[:-1])[self.segment], by_class
+        )
+        noise = np.where(segments.known, 0.06 if segments.rounded else 0.002, 10)
+        if segments.omega_known:
+            noise[:] = 0
+        odds = np.where(segments.known, 1, priors.UNSEEN_EVENT_ODDS)
+        urn = np.where(is_local, priors.URN + priors.URN_SHARE * sizes, 1e6)
+        minor = np.where(np.isnan(segments.minor), 0, segments.minor)
+        major = np.where(segments.stated, segments.major, np.maximum(segments.major, 2))
+        if segments.omega_known:
+            major = minor = np.ones_like(major)
         return HistoryTable(
-            segment_of,
-            np.searchsorted(self.segment, np.arange(len(segments) + 1)),
-            segments.normal.astype(np.float32),
-            self.multiplicity.astype(np.float32),
-            2 * self.course + (self.multiplicity > 1),  # the kind: each course with one copy, and with several
-            self.priors.astype(np.float32),
-            padded(np.stack([self.shift, shift_variance, self.total, total_variance, room], axis=1)),
+            starts,
+            np.stack([segments.normal, urn, odds, noise], axis=1).astype(np.float32),
+            padded(np.stack([major, minor], axis=1)),
+            self.course,
+            np.stack([self.multiplicity, self.reliance**2, 2 * self.total_reliance**2], axis=1).astype(np.float32),
+            by_class.astype(np.float32),
+            padded(np.stack([self.shift, self.spread, self.total, self.total_spread], axis=1)),
         )
 
 
@@ -107,7 +98,7 @@ class HistoryList:
 
     def add(
         self,
-        course: Course,
+        course: Kind,
         multiplicity: Floats | float,
         in_trunk: Floats | float,
         in_subclone: Floats | float,
@@ -159,7 +150,9 @@ def list_histories(segments: Segments) -> Histories:
     """Those that need no clones to be known."""
     found = HistoryList(segments)
     if segments.omega_known:
-        found.add(Course.UNDISTURBED, 1, 1, 1, total_reliance=0)
+        found.add(Kind.REGULAR, 1, 1, 1, total_reliance=0)
+        for factor in (1 / 3, 1 / 2, 2, 3):
+            found.add(Kind.MISCALLED, factor, 0.1, 0.1, total_reliance=0)
         return found.finish()
     tracks = [(copies, weight, whole_numbers(copies)) for copies, weight in haplotype_tracks(segments)]
     add_undisturbed(found, tracks)
@@ -170,7 +163,7 @@ def list_histories(segments: Segments) -> Histories:
     for ploidy, states in UNSEEN_STATES.items():
         applies = unknown * (segments.total[:, 0] == ploidy)
         for course, total, multiplicity, in_trunk, in_subclone in states:
-            found.add(course, multiplicity, in_trunk * applies, in_subclone * applies, total=total)
+            found.add(course, multiplicity, in_trunk * applies * 30, in_subclone * applies * 30, total=total)
     return found.finish()
 
 
@@ -228,17 +221,17 @@ def add_undisturbed(found: HistoryList, tracks: list[tuple[Floats, Floats, list[
                 listed[:, between] += share * (between < number) * (0.15 if between == 2 else 0.05)
             most = np.maximum(most, number * (share > 0))
     listed[:, 1] += 0.01
-    found.add(Course.UNDISTURBED, 1, listed[:, 1], 1)
+    found.add(Kind.REGULAR, 1, listed[:, 1], 1)
     for multiplicity in range(2, LISTED_COPIES + 1):
         in_subclone = (
-            tuning.SEVERAL_IN_SUBCLONE * np.minimum(listed[:, multiplicity] * 4, 1) * (1 if multiplicity == 2 else 0.2)
+            priors.SEVERAL_IN_SUBCLONE * np.minimum(listed[:, multiplicity] * 4, 1) * (1 if multiplicity == 2 else 0.2)
         )
-        found.add(Course.UNDISTURBED, multiplicity, listed[:, multiplicity], in_subclone)
+        found.add(Kind.REGULAR, multiplicity, listed[:, multiplicity], in_subclone)
     amplified = float(LISTED_COPIES)
     while (possible := np.where(most > amplified, 1.0, 0)).any():
         amplified = round(amplified * 1.3)
         spread = (0.12 * amplified) ** 2
-        found.add(Course.UNDISTURBED, np.minimum(most, amplified), 0.1 * possible, 0.001 * possible, spread=spread)
+        found.add(Kind.REGULAR, np.minimum(most, amplified), 0.1 * possible, 0.001 * possible, spread=spread)
 
 
 def add_following(found: HistoryList, copies: Floats, weight: Floats, numbers: list[Track]) -> None:
@@ -252,12 +245,12 @@ def add_following(found: HistoryList, copies: Floats, weight: Floats, numbers: l
         share = share * np.where(vanished, 0.02, 1)
         several, one = share * (number > 1), 1 / number
         scatter = (0.3 * change) ** 2 + 0.01 * abs(change).max(axis=1, keepdims=True) ** 2
-        found.add(Course.FOLLOWS, 1, share * np.where(number > 1, 0.2 * one, 0.9), 0.4 * share * one, change, 0, 1)
-        found.add(Course.FOLLOWS, number, 0.45 * several, 0.01 * several, change, 0, 1)
-        found.add(Course.FOLLOWS, 1, 0.05 * several, 0.05 * several, change * one[:, None], 0, one)
-        found.add(Course.WANDERS, 1, 0.1 * share, 0.1 * share, change * np.minimum(one, 0.7)[:, None], scatter * 2, one)
+        found.add(Kind.REGULAR, 1, share * np.where(number > 1, 0.2 * one, 0.9), 0.4 * share * one, change, 0, 1)
+        found.add(Kind.REGULAR, number, 0.45 * several, 0.01 * several, change, 0, 1)
+        found.add(Kind.REGULAR, 1, 0.05 * several, 0.05 * several, change * one[:, None], 0, one)
+        found.add(Kind.REGULAR, 1, 0.1 * share, 0.1 * share, change * np.minimum(one, 0.7)[:, None], scatter * 2, one)
         if not place:
-            found.add(Course.WANDERS, number, 0.05 * several, 0, change * 0.8, scatter * 2, 1)
+            found.add(Kind.REGULAR, number, 0.05 * several, 0, change * 0.8, scatter * 2, 1)
 
 
 def add_miscalled(found: HistoryList) -> None:
@@ -266,11 +259,11 @@ def add_miscalled(found: HistoryList) -> None:
     most = np.maximum(np.rint(np.median(major, axis=1)), 1)
     # With no copies stated in some sample, reads there show that the statement is wrong.
     total = np.maximum(segments.total, 1)
-    prior = tuning.MISCALLED_PRIOR
+    prior = 0.5
     if_gained: Floats = np.where(most > 1, prior, 0)
-    found.add(Course.MISCALLED, 1, prior, prior, spread=0.3**2, total=total)
-    found.add(Course.MISCALLED, most + 1, prior / 2, 0, spread=(0.25 * (most + 1)) ** 2, total=total)
+    found.add(Kind.MISCALLED, 1, prior, prior, spread=0.3**2, total=total)
+    found.add(Kind.MISCALLED, most + 1, prior / 2, 0, spread=(0.25 * (most + 1)) ** 2, total=total)
     middle = (np.maximum(major, 1) + 0.5) / 2
     typical = np.maximum(np.rint(np.median(middle, axis=1)), 2)
-    found.add(Course.MISCALLED, typical, if_gained, 0, middle - typical[:, None], (0.6 * middle) ** 2, total=total)
-    found.add(Course.MISCALLED, most, if_gained, 0, spread=(0.25 * most) ** 2, total=total)
+    found.add(Kind.MISCALLED, typical, if_gained, 0, middle - typical[:, None], (0.6 * middle) ** 2, total=total)
+    found.add(Kind.MISCALLED, most, if_gained, 0, spread=(0.25 * most) ** 2, total=total)

@@ -23,6 +23,7 @@ class ClusterOptions:
     force_monoprimary: bool = SearchOptions.force_monoprimary
     num_cpu_cores: int | None = SearchOptions.num_cpu_cores
     seed: int = SearchOptions.seed
+    exact_copy_numbers: bool = False
 
     def __post_init__(self) -> None:
         settle_options(self)

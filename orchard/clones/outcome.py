@@ -1,109 +1,112 @@
-"""From the final mixture to clones: their tree and frequencies, and each mutation's clone and history."""
+"""From the posterior to the reported clones: their tree and frequencies, and each mutation's clone and history."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orchard.checks.shared_artefacts import doubtful_rows
-from orchard.clones import tuning
-from orchard.clones.assignment import copies_of, posteriors
-from orchard.clones.clone_tree import FORBIDDEN, SECOND_FOUNDER_COST
+from orchard.clones import flags
+from orchard.clones.cells import padded
+from orchard.clones.chain import Chain
 from orchard.clones.clones import Clones
+from orchard.clones.copies import describe_copies
 from orchard.clones.errors import detect_cancer
-from orchard.clones.evidence import Evidence
-from orchard.clones.garbage import explain_outliers
-from orchard.clones.misfits import NO_PLACE
-from orchard.clones.model import Mixture
-from orchard.clones.on_tree import fit_on_tree
+from orchard.clones.evidence import in_canonical_order, in_parts
 from orchard.clones.options import ClusterOptions
-from orchard.clones.posterior import Posterior
+from orchard.clones.sampling import MAX_CLONES, Sampler, fits_no_clone
+from orchard.clones.summary import likeliest_partition, likeliest_tree, size_scores
+from orchard.core import engine
+from orchard.core.sampler_types import Level, PooledClones
 from orchard.model.arrays import Bools, Floats, Ints
+from orchard.model.errors import OptionError
 from orchard.model.observation import ObservationModel
+from orchard.model.posterior import OUTSIDE, Posterior
 from orchard.model.reads import Reads
-from orchard.model.topology import ancestry
 from orchard.model.trees import CcfIntervals, Histories
 
 NEAR_GIVEN, NEAR_GIVEN_SHARE = 0.05, 0.2  # a fitted purity this near the given one leaves the given one standing
+LARGE = 10  # mutations; in a smaller clone each one moves the CCFs, so the draws alone say where it belongs
 Z_95 = 1.96
 
 
 @dataclass(frozen=True, eq=False)
-class SetAside:
-    """What is no clone. The clusters stay in the mixture, to catch their mutations."""
+class Fit:
+    """The reported clusters: the clones, and after them those outside the tree. Fractions are of the chain's purity."""
 
-    clusters: Mixture
-    reasons: tuple[str, ...]
-    rows: dict[int, str]  # the reasons of single mutations, by their row in the reads
+    chain: Chain  # with these clusters, and the posterior's mean levels
+    parents: Ints  # of the clones
+    nodes: Ints  # of the sampled mutations
+    probability: Floats
+    fractions: Floats  # of the clones, on their tree
+    variances: Floats
 
 
-def describe_clones(
-    reads: Reads,
-    rows: Ints,
-    known: Evidence,
-    fitted: Posterior,
-    aside: SetAside,
-    given: Floats,
-    options: ClusterOptions,
-    rng: np.random.Generator,
-    held: Ints | None = None,
-) -> Clones:
-    """Node c + 1 is the mixture's clone c, until the empty ones go. `rows` must be in rising order.
+def fit_clones(
+    reads: Reads, rows: Ints, excluded: dict[int, str], given: Floats, options: ClusterOptions, held: Ints | None = None
+) -> tuple[Clones, Chain]:
+    """Cluster these rows, which rise, and of which the `excluded` are known to be in no clone.
 
-    With `held`, each row of the reads stays in that clone, and nothing is flagged.
+    `given` holds the purities, or NaN. With `held`, each row of the reads stays in that clone, and none is flagged.
     """
-    fitted, parents, fractions = fit_on_tree(
-        fitted, given, FORBIDDEN if options.force_monoprimary else SECOND_FOUNDER_COST, rng
-    )
-    mixture = fitted.mixture
-    observation = reported_observation(fitted, parents, fractions, given)
-    phi = fractions * (
-        observation.purity if fitted.trunk_has_mutations else mixture.observation.purity * (observation.purity > 0)
-    )
+    ordered = in_canonical_order(reads, rows)
+    sound = ordered[~np.isin(ordered, list(excluded))]
+    if (options.num_clones or 0) > (most := min(len(sound), MAX_CLONES)):
+        raise OptionError(f"--num-clones is {options.num_clones:,}; give at most {most:,}, or use --method ward")
+    chain, posterior = Sampler(reads, sound, given, options, np.random.default_rng(options.seed), held).run()
+    fit = summarised(chain, posterior, held, bool(options.num_clones))
+    observation, scale = reported_observation(fit)
     clones = Clones(
         np.empty(len(rows), np.int64),
-        parents,
-        np.vstack([np.ones(reads.n_samples), phi]),
+        fit.parents,
+        np.vstack([np.ones(reads.n_samples), np.minimum(fit.fractions * scale, 1)]),
         probability=np.empty(len(rows)),
-        flags={int(np.searchsorted(rows, row)): reason for row, reason in aside.rows.items()},
+        flags={int(np.searchsorted(rows, row)): reason for row, reason in excluded.items()},
         observation=observation,
-        histories=Histories(np.ones_like(rows), np.zeros_like(rows), np.empty((len(rows), reads.n_samples)))
-        if mixture.has_trunk
+        histories=Histories(np.ones_like(rows), np.zeros_like(rows), np.empty((len(rows), len(given))), rows * 0.0)
+        if reads.copies
         else None,
-        intervals=ccf_intervals(fitted, parents, fractions, observation.purity, given),
-        like_artefacts=tuple(np.searchsorted(rows, doubtful_rows(fitted)).tolist()),
+        intervals=ccf_intervals(fit, scale, observation.purity),
+        posterior=posterior,
     )
-    spare = aside.clusters
-    with_spare = mixture.with_clones(spare.sizes, spare.fractions, spare.exposure, spare.doubling)
-    for part in posteriors(reads, rows, known, with_spare, held):
-        record(clones, part, np.searchsorted(rows, part.evidence.rows), aside.reasons)
-    if len(rows) - len(clones.flags) < (options.num_clones or 1):
-        clones.flags.clear()
+    assign_all(reads, rows, ordered, fit, clones, held, may_flag=held is None and not options.num_clones)
     clones = clones.without_empty()
-    while len(clones.parents) < (options.num_clones or 0):
-        clones = clones.halved((reads.variant[rows] / np.maximum(reads.total[rows], 1)).sum(axis=1))
-    return clones
+    return replace(clones, size_scores=size_scores(posterior, len(clones.parents))), fit.chain
 
 
-def record(clones: Clones, part: Posterior, places: Ints, reasons: tuple[str, ...]) -> None:
-    """Fill in the clones' arrays and flags for the mutations at these places."""
-    assert clones.probability is not None and clones.observation is not None
-    n_clones = len(clones.parents)
-    shares = part.shares[:, :n_clones]
-    clones.nodes[places], clones.probability[places] = shares.argmax(axis=1) + 1, shares.max(axis=1)
-    for row in np.flatnonzero((part.labels >= n_clones) & (part.labels < part.n_clones)).tolist():
-        clones.flags.setdefault(int(places[row]), reasons[part.labels[row] - n_clones])
-    # Where copy number can be wrong, a poor fit to the nearest clone is still better than no place in the tree.
-    least = np.exp(-tuning.FLAG_MARGIN) if part.mixture.has_trunk else 0.05
-    outliers = np.flatnonzero((part.labels == part.n_clones) & (shares.sum(axis=1) < least))
-    causes = [NO_PLACE] * len(outliers) if part.mixture.has_trunk else explain_outliers(part, outliers, n_clones)
-    for place, reason in zip(places[outliers].tolist(), causes, strict=True):
-        if reason:
-            clones.flags.setdefault(place, reason)
-    if histories := clones.histories:
-        below = np.pad(ancestry(clones.parents)[1:, 1:], (0, part.n_clones - n_clones))
-        copies = copies_of(part, part.shares[:, :-1].argmax(axis=1), below, clones.observation.purity)
-        histories.multiplicity[places], histories.omega[places] = copies.multiplicity, copies.omega
-        histories.lost_in[places] = (copies.lost_in + 1) * (copies.lost_in > 0)
+def summarised(chain: Chain, posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
+    if held is None:
+        nodes, probability = likeliest_partition(posterior, keeps_size)
+    else:
+        nodes, probability = held[chain.evidence.rows], np.ones(len(chain.evidence))
+    draws, stands_for = np.arange(len(posterior))[:, None], posterior.representatives(nodes, int(nodes.max()))
+    is_misfit = (posterior.parents[draws, stands_for[:, 1:] - 1] == OUTSIDE).mean(axis=0) > 0.5
+    is_outside = is_misfit & (held is None) & ~is_misfit.all()
+    order = np.argsort(is_outside, kind="stable")
+    nodes, stands_for = np.argsort(order)[nodes - 1] + 1, stands_for[:, np.r_[0, order + 1]]
+    n_clones, sizes = np.count_nonzero(~is_outside), np.bincount(nodes)[1:]
+    parents = likeliest_tree(posterior, stands_for[:, : n_clones + 1], sizes[:n_clones])
+
+    own = draws, stands_for[:, 1:] - 1
+    units = (posterior.purity / chain.observation.purity)[:, None]
+    drawn = posterior.fractions[own] * units
+    fractions = np.maximum(np.median(drawn, axis=0), 1e-6)
+    exposure = np.maximum(np.median(posterior.pooled[own][:, :, 1] / units, axis=0), 1e-3)
+    errors = np.median(posterior.pooled[own][:, :, 2], axis=0)
+    levels = np.exp(np.log(posterior.levels).mean(axis=0))
+    between_draws = np.subtract(*np.quantile(drawn, [0.84, 0.16], axis=0)) / 2
+    variances = (fractions + (errors + 1) / exposure) / exposure + between_draws**2
+    variances = (variances + (levels[Level.SYSTEMATIC] * fractions) ** 2)[:n_clones]
+    clusters = PooledClones(
+        np.r_[parents, np.full(len(sizes) - n_clones, OUTSIDE)],
+        sizes,
+        padded(np.stack([fractions * exposure, exposure, errors], axis=1)),
+        np.median(posterior.log_classes[own], axis=0).astype(np.float32),
+    )
+    # A given cluster that fits no tree gives way, so that it does not bend the others.
+    slack = np.where(is_misfit[order][:n_clones, None], 1e4, 1)
+    purity = chain.observation.purity
+    phi = engine.project(parents, fractions[:n_clones] * purity, np.clip(variances * slack * purity**2, 1e-14, 1e2))
+    chain = replace(chain, state=chain.state._replace(clones=clusters, levels=levels))
+    return Fit(chain, parents, nodes, probability, phi[1:] / purity, variances)
 
 
 def is_far(found: Floats, given: Floats) -> Bools:
@@ -112,36 +115,85 @@ def is_far(found: Floats, given: Floats) -> Bools:
     return result
 
 
-def reported_observation(fitted: Posterior, parents: Ints, fractions: Floats, given: Floats) -> ObservationModel:
-    """With the purity that CCFs are shares of: 0 where no cancer is detected."""
-    mixture = fitted.mixture
-    if mixture.has_trunk:
-        found = mixture.observation.purity
-        if not fitted.trunk_has_mutations:  # the founders then fill the cancer cells between them
-            found = np.where(mixture.free_purity, found * fractions[parents == 1].sum(axis=0), found)
-        purity = np.where(np.isnan(given) | is_far(found, given), found, given)
+def reported_observation(fit: Fit) -> tuple[ObservationModel, Floats]:
+    """With the purity that CCFs are shares of, 0 where no cancer is detected; and what turns fractions into phi."""
+    chain, founders = fit.chain, fit.parents == 0
+    given, scale, cancer = chain.given, chain.observation.purity, fit.fractions[founders].sum(axis=0)
+    found = np.minimum(cancer * scale, 1)
+    if chain.evidence.segments.omega_known:
+        purity = np.where(np.isnan(given), found, given)
     else:
-        purity = np.where(np.isnan(given), np.minimum(fractions[parents == 0].sum(axis=0), 1), given)
-    detected, error_rate, limit = detect_cancer(fitted, parents, (purity != given) | (given == 0))
-    purity = np.where(detected & (given != 0), purity, 0)
-    return replace(mixture.observation, purity=purity, error_rate=error_rate, detection_limit=limit)
+        # Several founders need not fill the given purity: blood and normal tissue hold cells of no clone.
+        is_filled = (founders.sum() == 1) | ~(found < given)
+        unsure = abs(found - given) < 2 * scale * np.sqrt(fit.variances[founders].sum(axis=0))
+        purity = np.where(np.isnan(given) | (is_far(found, given) & is_filled & ~unsure), found, given)
+        scale = np.where(is_filled, purity / np.maximum(cancer, 1e-9), scale)
+    inside = np.flatnonzero(fit.nodes <= len(fit.parents))
+    cells, tested = chain.evidence.cells.take(inside), (purity != given) | (given == 0)
+    detected, error_rate, limit = detect_cancer(cells, fit.nodes[inside] - 1, chain.observation, fit.parents, tested)
+    purity, levels = np.where(detected & (given != 0), purity, 0), chain.state.levels
+    observation = replace(
+        chain.observation,
+        purity=purity,
+        error_rate=error_rate,
+        detection_limit=limit,
+        overdispersion=min(levels[Level.OVERDISPERSION], 1),
+        bias=levels[Level.BIAS] ** 2,
+        scatter=levels[Level.SCATTER] ** 2,
+        copy_error=levels[Level.COPY_ERROR] ** 2,
+        systematic=levels[Level.SYSTEMATIC] ** 2,
+    )
+    return observation, scale * (purity > 0)
 
 
-def ccf_intervals(fitted: Posterior, parents: Ints, fractions: Floats, purity: Floats, given: Floats) -> CcfIntervals:
+def ccf_intervals(fit: Fit, scale: Floats, purity: Floats) -> CcfIntervals:
     """Normal in the square root of the CCF, whose variance depends little on its value."""
-    mixture = fitted.mixture
-    scale = np.maximum(mixture.observation.purity if mixture.has_trunk else 1, 1e-9) / np.maximum(purity, 1e-9)
-    if fitted.trunk_has_mutations:
-        scale = np.ones_like(purity)
-    fractions, variances = np.minimum(fractions * scale, 1), fitted.variances * scale**2
-    founders = np.flatnonzero(parents == 0)
-    is_one_cancer = len(founders) == 1 and (fitted.labels == founders[0]).any()
-    is_estimated = purity != given
-    if is_one_cancer:
+    scale = scale / np.maximum(purity, 1e-9)
+    fractions, variances = np.minimum(fit.fractions * scale, 1), fit.variances * scale**2
+    founders, is_estimated = np.flatnonzero(fit.parents == 0), purity != fit.chain.given
+    if len(founders) == 1:
         variances = variances + is_estimated * np.minimum(variances[founders[0]], 1) * fractions**2
     half = Z_95 * np.sqrt(variances)
-    low, high = fractions - half, fractions + half + np.minimum(half**2 / (4 * fractions + half), half)
-    if is_one_cancer:
-        whole = np.ones_like(is_estimated) if mixture.has_trunk else is_estimated
-        low[founders[0], whole] = 1
+    low, high = fractions - half, fractions + half + np.minimum(half**2 / (4 * fractions + half + 1e-30), half)
+    if len(founders) == 1:
+        whole = is_estimated | (not fit.chain.evidence.segments.omega_known)
+        low[founders[0], whole] = high[founders[0], whole] = 1
     return CcfIntervals(np.where(purity > 0, low.clip(0, 1), 0), np.where(purity > 0, high.clip(0, 1), 1))
+
+
+def assign_all(
+    reads: Reads, rows: Ints, ordered: Ints, fit: Fit, clones: Clones, held: Ints | None, may_flag: bool
+) -> None:
+    """Fill in the clones' arrays and flags."""
+    assert clones.probability is not None and clones.observation is not None
+    chain, n_clones, sampled = fit.chain, len(fit.parents), fit.chain.evidence.rows
+    is_small = (chain.state.clones.sizes[fit.nodes - 1] < LARGE) | (fit.nodes > n_clones)
+    is_small[np.unique(fit.nodes, return_index=True)[1]] |= not may_flag  # no clone may end up empty
+    drawn_node, drawn_probability = np.zeros(reads.n_mutations, np.int64), np.ones(reads.n_mutations)
+    drawn_node[sampled], drawn_probability[sampled] = fit.nodes, fit.probability
+    if held is None:
+        held = np.zeros_like(drawn_node)
+        held[sampled] = fit.nodes * is_small
+    for part in [chain.evidence] if len(sampled) == len(rows) else in_parts(reads, ordered, chain.observation):
+        places, found = np.searchsorted(rows, part.rows), chain.assign(part, held[part.rows], passes=2)
+        clusters = found.choices[:, 0].astype(np.int64)
+        is_inside = clusters <= n_clones
+        shares = found.shares[np.arange(len(part)), clusters - 1].astype(np.float64).clip(0, 1)
+        drawn = np.where(drawn_node[part.rows] == clusters, drawn_probability[part.rows], 1)
+        probability = np.where(held[part.rows] > 0, drawn, np.where(drawn < shares - 0.2, drawn, shares))
+        gaps = chain.fractions[:, None] - fit.fractions
+        clones.nodes[places] = np.where(is_inside, clusters, (gaps**2).sum(axis=2).argmin(axis=1)[clusters - 1] + 1)
+        clones.probability[places] = probability * is_inside
+        if may_flag:
+            misfits = fits_no_clone(part, found)
+            is_inside[misfits[drawn_node[part.rows[misfits]] == 0]] = False
+            for place, reason in flags.reasons(part, found, is_inside).items():
+                clones.flags.setdefault(int(places[place]), reason)
+        if histories := clones.histories:
+            own = describe_copies(part, found, chain, fit.parents, clones.observation.purity)
+            assert histories.loss_probability is not None and own.loss_probability is not None
+            histories.multiplicity[places], histories.omega[places] = own.multiplicity, own.omega
+            histories.loss_probability[places] = own.loss_probability * probability
+            histories.lost_in[places] = own.lost_in * (histories.loss_probability[places] > 0.5)
+    if len(clones.flags) == len(rows):
+        clones.flags.clear()

@@ -48,16 +48,21 @@ def find_segments(reads: Reads, rows: Ints, ploidy: float) -> tuple[Segments, In
         omega = reads.omega[rows]
         firsts, segment_of = distinct_rows(omega)
         total = 1 / np.maximum(omega[firsts], 1e-9)
-        return Segments(total, total * np.nan, np.full(len(total), 2.0), total > 0, omega_known=True), segment_of
+        return Segments(total, total * np.nan, np.full(len(total), 0.0), total > 0, omega_known=True), segment_of
     copies = reads.copies.take(rows)
-    firsts, segment_of = distinct_rows(
-        copies.total, copies.minor, copies.normal[:, None], reads.loci.chromosome[rows, None].astype(float)
-    )
+    chromosomes = chromosome_ranks(reads)[rows, None].astype(float)
+    firsts, segment_of = distinct_rows(copies.total, copies.minor, copies.normal[:, None], chromosomes)
     total, minor, normal = copies.total[firsts], copies.minor[firsts], copies.normal[firsts]
     stated = ~np.isnan(total)
     filled = np.where(stated, total, row_medians(total, normal * ploidy / 2))
     minor = np.minimum(np.where(np.isnan(minor), row_medians(minor, normal * np.nan), minor), filled / 2)
     return Segments(filled, minor, normal, stated), segment_of
+
+
+def chromosome_ranks(reads: Reads) -> Ints:
+    """Each mutation's chromosome by the order of their names, which the order of the rows cannot change; else -1."""
+    result: Ints = np.r_[np.argsort(np.argsort(reads.loci.chromosome_names)), -1][reads.loci.chromosome]
+    return result
 
 
 def distinct_rows(*tables: Floats) -> tuple[Ints, Ints]:

@@ -1,24 +1,23 @@
-"""Counts how often the replicates agree, and says so when that is seldom."""
+"""Counts how often the posterior's trees agree with the best one, and says so when that is seldom."""
 
 import logging
 from dataclasses import replace
 
 import numpy as np
 
-from orchard.clones.clone_tree import FORBIDDEN
 from orchard.clones.consensus import consensus_tree
-from orchard.clones.given import find_trunk, fit_clusters
-from orchard.clones.on_tree import TreeProblem
-from orchard.clones.replicate import CHAIN, Doubts, blocks_of, draw_trees
+from orchard.clones.evidence import in_canonical_order
+from orchard.clones.options import ClusterOptions
+from orchard.clones.sampling import Sampler
 from orchard.clones.start import given_purity
+from orchard.clones.summary import induced_tree
 from orchard.clones.support_options import SupportOptions
-from orchard.core import engine
-from orchard.model.arrays import Ints
+from orchard.clones.walks import walk_trees
+from orchard.model.arrays import Floats, Ints
 from orchard.model.matching import reads_for_trees
+from orchard.model.posterior import draw_ancestry
 from orchard.model.reads import Reads
-from orchard.model.topology import ancestry
 from orchard.model.trees import WELL_SUPPORTED, Support, Trees, members
-from orchard.reconstruct.threads import map_on_threads
 
 MAX_CLONES = 1_000  # the table of ancestor support is quadratic
 MOST_WEAK_EDGES = 1 / 3
@@ -26,7 +25,7 @@ LEAST_READS = 200  # of a mutation, over all samples
 UNRESOLVED = "There are too few samples or reads to tell trees apart"
 AMBIGUOUS = "Although there are many samples, they do not tell trees apart"
 MANY_SAMPLES, MANY_READS = 6, 400  # with both, and that many reads of a mutation over all samples, neither is to blame
-MAX_DOUBTED = 500
+DISAGREE = "The sampler's chains disagree"
 TOO_LARGE = f"Support was not measured, since the tree has more than {MAX_CLONES:,} clones."
 
 log = logging.getLogger(__name__)
@@ -36,55 +35,76 @@ def estimate_support(reads: Reads, trees: Trees, options: SupportOptions | None 
     """The same trees, with `support` for the best one and a warning if the data leaves much of it open."""
     chosen = options or SupportOptions()
     reads = reads_for_trees(reads, trees)
-    earlier = tuple(warning for warning in trees.warnings if not warning.startswith((UNRESOLVED, AMBIGUOUS, TOO_LARGE)))
-    trees = replace(trees, support=None, warnings=earlier)
+    own = UNRESOLVED, AMBIGUOUS, DISAGREE, TOO_LARGE
+    trees = replace(trees, support=None, warnings=tuple(text for text in trees.warnings if not text.startswith(own)))
     if not chosen.replicates:
         return trees
     if trees.n_nodes > MAX_CLONES:
         return warned(trees, TOO_LARGE)
-    support = measure(reads, trees, chosen)
-    trees = replace(trees, support=support)
-    doubt = describe_doubt(reads, support)
-    return warned(trees, doubt) if doubt else trees
+    trees, disputed = measure(reads, trees, chosen)
+    assert trees.support is not None
+    return warned(trees, describe_doubt(reads, trees.support), describe_dispute(disputed))
 
 
-def measure(reads: Reads, trees: Trees, options: SupportOptions) -> Support:
-    rng, best = np.random.default_rng(options.seed), trees.best
+def measure(reads: Reads, trees: Trees, options: SupportOptions) -> tuple[Trees, Ints]:
+    """With support and the posterior; and the pairs of clones that one chain is sure of and another rules out."""
     given = given_purity(trees.purity, trees.purity_estimated, reads.n_samples)
-    rows, nodes = members(reads, trees.clusters)
-    labels = np.full(reads.n_mutations, -1)
-    labels[rows] = nodes - 1
-    founders, observation = np.flatnonzero(best.parents == 0), trees.observation
-    if observation is None:
-        fitted, clone_of = fit_clusters(reads, labels, find_trunk(reads, labels), given, rng)
-    else:
-        trunk = int(founders[0]) if len(founders) == 1 else None
-        fractions = np.minimum(best.phi[1:] / np.maximum(observation.purity, 1e-9), 1)
-        fitted, clone_of = fit_clusters(reads, labels, trunk, given, rng, observation, fractions)
-    node_of = np.zeros(fitted.n_clones, np.int64)
-    node_of[clone_of] = np.arange(trees.n_nodes) + 1
+    settings = ClusterOptions(
+        force_monoprimary=options.force_monoprimary, num_cpu_cores=options.num_cpu_cores, seed=options.seed
+    )
+    posterior, best = trees.posterior, trees.best.parents
+    if posterior is None or len(np.union1d(posterior.nodes_of(trees.clusters), [0])) <= trees.n_nodes:
+        rows, nodes = members(reads, trees.clusters)  # clusters that the posterior does not know are taken on trust
+        held = np.zeros(reads.n_mutations, np.int64)
+        held[rows] = nodes
+        rng = np.random.default_rng(options.seed)
+        posterior = Sampler(reads, in_canonical_order(reads, rows), given, settings, rng, held).run()[1]
+    stands_for = posterior.representatives(posterior.nodes_of(trees.clusters), trees.n_nodes)
+    walks = walk_trees(posterior, given, settings, -(-options.replicates // len(posterior)))
+    picked = np.arange(options.replicates) * walks.shape[0] * walks.shape[1] // options.replicates
+    draws, steps = np.divmod(picked, walks.shape[1])
+    chains = posterior.chains[draws]
+    edges, ancestors = [], []  # chains x (main, flat) x ...
+    for chain in np.unique(chains):
+        own = draws[chains == chain], steps[chains == chain]
+        tallies = [tally(best, walks[own][:, prior], stands_for[own[0]]) for prior in range(2)]
+        edges.append([edge for edge, _ in tallies])
+        ancestors.append([ancestor for _, ancestor in tallies])
+    weights, by_chain = np.unique(chains, return_counts=True)[1], np.array(ancestors)
+    lowest = np.average(by_chain, 0, weights).min(axis=0).round(12)
+    lowest[0, 1:] = 1
+    sizes = np.array([len(cluster) for cluster in trees.clusters])
+    drawn = [
+        induced_tree(walks[draw, step, 0], stands_for[draw], sizes) for draw, step in zip(draws, steps, strict=True)
+    ]
+    edge_support = np.average(edges, 0, weights).min(axis=0).round(12)
+    support = Support(edge_support, lowest, consensus_tree(lowest, best), options.replicates, np.array(drawn))
+    main = by_chain[:, 0, 1:, 1:]
+    disputed = (main.max(axis=0) >= WELL_SUPPORTED) & (main.min(axis=0) <= 1 - WELL_SUPPORTED) & (weights.min() >= 10)
+    posterior = replace(posterior, flat_parents=walks[:, 0, 1])
+    return replace(trees, support=support, posterior=posterior), np.argwhere(disputed) + 1
 
-    # A second founder is free here. Charging for it made one founder sure where the reads had not said so.
-    cost = FORBIDDEN if options.force_monoprimary else 0
-    problem = TreeProblem.of_mixture(fitted, given, cost)
-    nodes = np.r_[node_of[0] if fitted.trunk_has_mutations else 0, node_of[problem.clones]]
-    drawn = np.zeros((options.replicates, trees.n_nodes), np.int64)
-    if len(problem.clones):
-        posterior = problem.posterior.with_learned_sparsity(rng)[0]
 
-        def draw(first: int, control: engine.Control) -> list[Ints]:
-            count = min(CHAIN, options.replicates - first)
-            return draw_trees(posterior, count, np.random.default_rng([options.seed, first]), control)
+def tally(best: Ints, drawn: Ints, stands_for: Ints) -> tuple[Floats, Floats]:
+    """How often these trees have each edge of the best one, and each relation. `stands_for` gives the nodes' clusters."""
+    edges, ancestors = np.zeros(len(best)), np.zeros((len(best) + 1,) * 2)
+    nodes = np.arange(1, len(best) + 1)
+    for parents, clusters in zip(drawn, stands_for, strict=True):
+        above = draw_ancestry(parents)[clusters][:, clusters]
+        ancestors += above
+        # An edge holds if its clone is below its parent, with no third clone between them.
+        edges += above[best, nodes] & ~(above[best] & above.T[1:]).any(axis=1)
+    return edges / len(drawn), ancestors / len(drawn)
 
-        chains = map_on_threads(draw, range(0, options.replicates, CHAIN), options.num_cpu_cores)
-        drawn[:, nodes[1:] - 1] = nodes[np.concatenate(chains)]
-    stands_for = np.tile(np.arange(trees.n_nodes + 1), (options.replicates, 1))
-    if (
-        trees.size_scores is not None and 1 < trees.n_nodes <= MAX_DOUBTED
-    ):  # clusters that were given are taken on trust
-        doubts = Doubts.of_mixture(fitted, blocks_of(fitted.evidence.chromosome, rng), node_of)
-        stands_for = np.array([doubts.draw(trees.n_nodes, rng) for _ in range(options.replicates)])
-    return tally(best.parents, drawn, stands_for)
+
+def describe_dispute(pairs: Ints) -> str:
+    if not len(pairs):
+        return ""
+    clones = ", ".join(map(str, np.unique(pairs)[:20]))
+    return (
+        f"{DISAGREE} on how clones {clones} are related, so the support of those relations is low. Several "
+        "explanations fit the reads, and another --seed may give another one."
+    )
 
 
 def describe_doubt(reads: Reads, support: Support) -> str:
@@ -106,21 +126,7 @@ def describe_doubt(reads: Reads, support: Support) -> str:
     return ""
 
 
-def tally(best: Ints, drawn: Ints, stands_for: Ints) -> Support:
-    """`stands_for` gives, for each replicate and node, the node that it is merged into there, or itself."""
-    edges, ancestors = np.zeros(len(best)), np.zeros((len(best) + 1,) * 2)
-    outcomes, counts = np.unique(np.hstack([drawn, stands_for]), axis=0, return_counts=True)
-    nodes = np.arange(1, len(best) + 1)
-    for outcome, count in zip(outcomes, counts.tolist(), strict=True):
-        own = outcome[len(best) :]
-        above = ancestry(outcome[: len(best)])[own][:, own]
-        ancestors += count * above
-        # An edge holds if its clone is still there, below its parent, with no third clone between them.
-        edges += count * ((own[1:] == nodes) & above[best, nodes] & ~(above[best] & above.T[1:]).any(axis=1))
-    ancestors /= len(drawn)
-    return Support(edges / len(drawn), ancestors, consensus_tree(ancestors), len(drawn), drawn)
-
-
-def warned(trees: Trees, warning: str) -> Trees:
-    log.warning("%s", warning)
-    return replace(trees, warnings=(*trees.warnings, warning))
+def warned(trees: Trees, *warnings: str) -> Trees:
+    for warning in filter(None, warnings):
+        log.warning("%s", warning)
+    return replace(trees, warnings=(*trees.warnings, *filter(None, warnings)))

@@ -1,4 +1,4 @@
-"""The settings of the resampling."""
+"""The settings of the support values."""
 
 from dataclasses import dataclass
 

@@ -2,7 +2,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orchard.core._control import Control as Control
-from orchard.core.history_types import CloneTable, HistoryTable, Mutations, SampleNoise, Singles
 from orchard.core.rules import Rules
 
 _Floats = NDArray[np.float64]
@@ -69,24 +68,3 @@ def likeliest_pools(
     log_priors: _Floats,
     control: Control,
 ) -> _Ints: ...
-def sum_histories(
-    mutations: Mutations,
-    table: HistoryTable,
-    noise: SampleNoise,
-    clones: CloneTable,
-    clone_margin: float,
-    details: bool,
-) -> tuple[_Floats, _Floats, Singles, _Floats, _Ints, Singles]: ...
-def walk_trees(
-    fractions: Singles,
-    variances: Singles,
-    parents: _Ints,
-    *,
-    slab_odds: float,
-    founder_cost: float,
-    depth_cost: float,
-    temperatures: _Floats,
-    moves: int,
-    seed: int,
-    control: Control,
-) -> tuple[_Ints, _Floats, _Floats]: ...

@@ -7,8 +7,7 @@
 # Needs: as estimate.pxi, and the node's counts. A sample with omega = 0 is skipped.
 # Ties: chances below LEAST_CHANCE count as equal.
 
-cdef extern from "<math.h>" nogil:
-    double lgamma_r(double x, int* sign)
+include "log_gamma.pxi"
 
 cdef double WALD_QUANTILE = 2.576  # a 99% interval
 cdef double LEAST_CHANCE = 1e-300
@@ -20,12 +19,6 @@ cdef struct Counts:
     const double* total
     const double* omega
     Py_ssize_t n_samples
-
-
-cdef inline double log_gamma(double x) noexcept nogil:
-    """Plain lgamma writes its sign to a global, which threads cannot share."""
-    cdef int sign
-    return lgamma_r(x, &sign)
 
 
 cdef double beta_tail(double x, double a, double b) noexcept nogil:

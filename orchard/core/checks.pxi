@@ -1,10 +1,7 @@
 # What each kernel checks before it lets go of the GIL. Past these checks, indices and sizes are trusted.
-# Callers room_variance users better messages first, so a ValueError from here is a bug of ours, but never a crash.
+# Callers give users better messages first, so a ValueError from here is a bug of ours, but never a crash.
 
-cdef int require(bint holds, str rule) except -1:
-    if not holds:
-        raise ValueError(f"the core needs {rule}")
-    return 0
+include "require.pxi"
 
 
 cdef int check_table(const double[:, ::1] table, Py_ssize_t n_rows, Py_ssize_t n_samples, double least) except -1:

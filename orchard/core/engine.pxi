@@ -1,11 +1,7 @@
-# The whole core as one unit, so that the compiler can inline across its parts. It is built once per instruction set.
+# The search and the fits as one unit, so that the compiler can inline across its parts. It is built once per instruction set.
 
 include "search.pxi"
 include "binomial.pxi"
 include "nearest.pxi"
-include "observation.pxi"
-include "histories.pxi"
-include "mixture.pxi"
-include "tree_posterior.pxi"
 
 globals()["Control"] = Control  # a cimported name is not otherwise seen from Python

@@ -1,217 +1,181 @@
-# What each pair of a clone and a history expects to see in one segment, and its prior.
+# The histories that are open to each mutation, and their priors.
 #
-# Under clone c and history h a cancer cell has on average
-#
-#     copies = M F[c] + shift,   with the shift held above -M F[c] and, but for the trunk, below 2 M F[c]
-#
-# mutant copies, and the expected VAF is copies x purity / (purity x total + (1 - purity) x normal), plus errors.
-# A history whose shift had to be held is less likely, since the change then lies outside the clone. A subclone's
-# histories with a prior below LEAST_PRIOR are left out, and the rest of each clone's are scaled to sum to 1.
-# Arrays over samples are padded to whole octets, here called blocks.
+# Most mutations have a regular history, one that the stated copy numbers explain. The others are exceptions: a wrong
+# or unseen copy number, or an event, which is the loss or gain of a copy in a known clone. A segment's mutations draw
+# their exceptions from Polya's urn, so the first is dear and neighbours that behave alike are cheap. Each clone is of
+# one of eight classes, which are integrated out, and which differ in how common several copies and changes are.
 
-cimport cython
-
-cdef float OUTSIDE_PRIOR = 0.03  # what is left of a history's prior when its shift cannot lie within the clone
-cdef float CROWDING = 100  # how fast a prior falls when a clone's copies do not fit into the locus's
-cdef float LEAST_PRIOR = 0.003  # beside that of one undisturbed copy, which is 1
-
-
-cdef struct Locus:
-    # Of one history, whatever the clone.
-    Octet shift, deviation
-    Octet per_squared_shift
-    Octet room  # the highest F at which the locus has enough copies for this multiplicity
-    Octet per_copy  # the VAF of one copy in every cancer cell
-    Octet normal_share  # of the locus's DNA, were the sample all normal cells: the slope of log(VAF) in log(purity)
-    Octet relative_variance  # of the VAF, through the total copy number
-
-
-cdef struct Envelope:
-    # Over all of a clone's pairs.
-    Octet lowest, highest, variance
-
-
-cdef struct Reach:
-    # Over all of a segment's histories. They give a clone an envelope before its pairs are listed.
-    Octet least_per_copy, least_shift
-    Octet most_per_fraction, most_shift  # in VAF
-    Octet most_relative_variance
-
-
-cdef struct Slope:
-    Octet copies
-    Octet per_fraction  # of the VAF in F, or for the trunk in log(purity)
-    Octet leverage  # turns a residual in log(vaf) into one in log(F + background)
+cdef enum:
+    REGULAR = 0
+    EVENT = 3
+    N_KINDS = 4
 
 
 @cython.final
-cdef class SegmentPairs:
-    cdef const int64_t[::1] starts, kinds
-    cdef const float[::1] multiplicity, normal, purity, error_rate
-    cdef const float[:, :, ::1] courses  # histories x (shift, its variance, total, its variance, room) x samples
-    cdef const float[:, ::1] base_priors  # histories x (in the trunk, in a subclone)
-    cdef const float[:, ::1] fractions, kind_priors
-    cdef int n_clones, n_blocks, n_trunks
+cdef class Histories:
+    cdef const int64_t[::1] segment_of, starts, kinds
+    cdef const float[:, ::1] segments  # (normal copies, the urn's weight, the odds of an event, the copies' noise)
+    cdef const float[:, :, ::1] alleles  # segments x (major, minor) x samples
+    cdef const float[:, ::1] values  # histories x (multiplicity, the shift's and the total's share of a copy's error)
+    cdef const float[:, ::1] priors  # histories x classes
+    cdef const float[:, :, ::1] copies  # histories x (shift, its variance, total, its variance) x samples
+    cdef const float[::1] purity
+    cdef int n_blocks, n_segments
+    cdef float shown_odds[2]
+    cdef double rates[N_KINDS]
+    cdef vector[int] segment_by_history, first_exception
+    cdef vector[char] is_steady  # a regular history without a shift, to which an event can be added
+    cdef vector[float] weights  # by history: its highest prior over the classes, for an exception; else 1
+    cdef vector[Octet] factors, log_factors  # by history: its prior over that weight
+    cdef vector[float] offered  # segments x kinds: the summed weights
+    cdef vector[Locus] loci  # histories x blocks
+    # The urns:
+    cdef vector[int] n_drawn, n_regular, n_events  # by segment
+    cdef vector[int] counts  # by history
 
-    cdef int n_pairs
-    cdef int first_history, n_histories
-    cdef vector[int] first_pair, end_pair  # by clone; both 0 until the clone is opened
-    cdef vector[int] history  # by pair, as are the priors
-    cdef vector[float] priors, log_priors
-    cdef vector[Locus] loci  # the segment's histories x blocks
-    cdef vector[Expectation] expectations  # pairs x blocks, as are `slopes`
-    cdef vector[Slope] slopes
-    cdef vector[Envelope] envelopes  # clones x blocks
-    cdef vector[Reach] reaches  # by block
-
-    cdef int enter(self, int segment) except -1 nogil:
-        """Most clones fit none of a segment's mutations, so only the trunk's pairs are listed at once."""
-        self.first_history, self.n_histories = self.starts[segment], self.starts[segment + 1] - self.starts[segment]
-        cdef size_t most = self.n_clones * self.n_histories
-        if self.history.size() < most:
-            self.history.resize(most)
-            self.priors.resize(most + OCTET)
-            self.log_priors.resize(most + OCTET)
-            self.loci.resize(self.n_histories * self.n_blocks)
-            self.expectations.resize(most * self.n_blocks)
-            self.slopes.resize(most * self.n_blocks)
-            self.envelopes.resize(self.n_clones * self.n_blocks)
-        self.first_pair.assign(self.n_clones, 0)
-        self.end_pair.assign(self.n_clones, 0)
-        self.reaches.assign(self.n_blocks, Reach(fill(1e9), fill(0), fill(0), fill(0), fill(0)))
-        self.n_pairs = 0
-        cdef int clone, index
-        for index in range(self.n_histories):
-            self.describe_locus(self.first_history + index, self.normal[segment], &self.loci[index * self.n_blocks])
-        for clone in range(self.n_clones):
-            if clone < self.n_trunks or self.n_histories == 1:
-                self.open(clone)
-            else:
-                self.outline(clone)
+    cdef int index(self) except -1 nogil:
+        cdef int segment, history, block, n_histories = self.kinds.shape[0]
+        cdef Octet prior, moved
+        self.n_segments = self.starts.shape[0] - 1
+        self.segment_by_history.resize(n_histories)
+        self.first_exception.resize(self.n_segments)
+        self.is_steady.resize(n_histories)
+        self.weights.resize(n_histories)
+        self.factors.resize(n_histories)
+        self.log_factors.resize(n_histories)
+        self.offered.assign(self.n_segments * N_KINDS, 0)
+        self.loci.resize(n_histories * self.n_blocks)
+        self.n_drawn.assign(self.n_segments, 0)
+        self.n_regular.assign(self.n_segments, 0)
+        self.n_events.assign(self.n_segments, 0)
+        self.counts.assign(n_histories, 0)
+        for segment in range(self.n_segments):
+            self.first_exception[segment] = self.starts[segment] + 1
+            self.offered[segment * N_KINDS + EVENT] = self.segments[segment, 2]
+            for history in range(self.starts[segment], self.starts[segment + 1]):
+                prior, moved = at_least(load_octet(&self.priors[history, 0]), fill(1e-9)), fill(0)
+                self.segment_by_history[history], self.weights[history] = segment, 1
+                if self.kinds[history] == REGULAR:
+                    self.first_exception[segment] = history + 1
+                else:
+                    self.weights[history] = octet_max(prior)
+                    self.offered[segment * N_KINDS + self.kinds[history]] += self.weights[history]
+                self.factors[history] = prior / fill(self.weights[history])
+                self.log_factors[history] = octet_log(self.factors[history])
+                for block in range(self.n_blocks):
+                    prior = load_octet(&self.copies[history, 0, block * OCTET])
+                    moved += prior * prior
+                self.is_steady[history] = self.kinds[history] == REGULAR and octet_sum(moved) == 0
         return 0
 
-    cdef inline void outline(self, int clone) noexcept nogil:
-        """Set an envelope that holds all of a subclone's pairs."""
-        cdef Octet fraction, error, start, lowest, highest
-        cdef Reach* reach
-        cdef int block
+    cdef inline float multiplicity(self, int history) noexcept nogil:
+        return self.values[history, 0]
+
+    cdef inline Locus describe(self, int history, int block, float copy_error, Octet change) noexcept nogil:
+        """`change` is an event's, in the total copies."""
+        cdef int at = block * OCTET, segment = self.segment_by_history[history]
+        cdef Octet purity = load_octet(&self.purity[at])
+        cdef Octet total = at_least(load_octet(&self.copies[history, 2, at]) + change, fill(0))
+        cdef Octet normal = fill(self.segments[segment, 0]) if self.segments[segment, 0] else total
+        cdef Octet per_copy = purity / at_least(
+            purity * total + (fill(1) - purity) * normal, fill(1e-3)
+        )
+        cdef Octet variance = load_octet(&self.copies[history, 1, at]) + fill(copy_error * self.values[history, 1])
+        cdef Octet further = at_least(load_octet(&self.alleles[segment, 0, at]) - fill(1), fill(0))
+        further += fill(2 * sqrt(copy_error + self.segments[segment, 3]))
+        cdef Octet relative = per_copy * per_copy * (
+            load_octet(&self.copies[history, 3, at]) + fill(copy_error * self.values[history, 2])
+        )
+        cdef Octet deviation = octet_sqrt(variance)
+        return Locus(
+            per_copy,
+            fill(1) / per_copy,
+            fill(SCREEN - 1) * deviation,
+            fill(SCREEN - 1) * octet_sqrt(relative),
+            load_octet(&self.copies[history, 0, at]),
+            deviation,
+            relative,
+            further / fill(max(self.values[history, 0] - 1, <float>1e-6)) if self.kinds[history] == REGULAR else fill(1),
+        )
+
+    cdef void describe_all(self, float copy_error) noexcept nogil:
+        cdef int history, block
+        for history in range(self.kinds.shape[0]):
+            for block in range(self.n_blocks):
+                self.loci[history * self.n_blocks + block] = self.describe(history, block, copy_error, fill(0))
+
+    cdef inline Octet as_stated(self, int segment, Octet change) noexcept nogil:
+        """The part of a change that the segment's copy numbers would show."""
+        if self.segments[segment, 3] > 1:  # there are none
+            return fill(0)
+        if self.segments[segment, 3] < 0.05:
+            return change
+        return if_above(change, fill(0.5), fill(1), if_above(fill(-0.5), change, fill(-1), fill(0)))
+
+    cdef void describe_event(self, int history, const Estimate* clone, float sign, float copy_error, Locus* result) noexcept nogil:
+        cdef int block, segment = self.segment_by_history[history]
+        cdef Octet change, doubt
         for block in range(self.n_blocks):
-            reach, fraction = &self.reaches[block], load_octet(&self.fractions[clone, block * OCTET])
-            error, start = load_octet(&self.error_rate[block * OCTET]), fraction * reach.most_per_fraction
-            lowest = at_least(fraction + reach.least_shift, fill(0)) * reach.least_per_copy
-            highest = at_most(start + at_most(reach.most_shift, fill(2) * start), fill(1))
-            self.envelopes[clone * self.n_blocks + block] = Envelope(
-                at_most(lowest + error, fill(0.9)),
-                at_most(highest + error, fill(0.998)),
-                fill(0.36) * start * start + highest * highest * reach.most_relative_variance,
-            )
+            change = fill(sign) * at_most(clone[block].fraction, fill(1))
+            result[block] = self.describe(history, block, copy_error, change - self.as_stated(segment, change))
+            doubt = at_most(clone[block].fraction * clone[block].per_exposure, fill(0.25)) + fill(0.0016) * change * change
+            result[block].shift, result[block].deviation = change, octet_sqrt(doubt)
 
-    cdef void open(self, int clone) noexcept nogil:
-        """List the clone's pairs, and narrow its envelope to them."""
-        cdef int index, pair, block, first = self.n_pairs
-        cdef float total = 0, prior
-        for block in range(self.n_blocks):
-            self.envelopes[clone * self.n_blocks + block] = Envelope(fill(1), fill(0), fill(0))
-        for index in range(self.n_histories):
-            prior = self.prior_of(clone, self.first_history + index, &self.loci[index * self.n_blocks])
-            if prior > 0 or (total == 0 and index == self.n_histories - 1):
-                prior = max(prior, <float>1e-20)
-                self.expect(clone, self.first_history + index, &self.loci[index * self.n_blocks])
-                self.history[self.n_pairs], self.priors[self.n_pairs] = self.first_history + index, prior
-                self.n_pairs += 1
-                total += prior
-        self.first_pair[clone], self.end_pair[clone] = first, self.n_pairs
-        for block in range((self.n_pairs - first + OCTET - 1) // OCTET):
-            pair = first + block * OCTET
-            store_octet(&self.priors[pair], load_octet(&self.priors[pair]) / fill(total))
-            store_octet(&self.log_priors[pair], octet_log(at_least(load_octet(&self.priors[pair]), fill(1e-30))))
-        store_octet(&self.priors[self.n_pairs], fill(0))
+    cdef float event_odds(self, int segment, const Estimate* clone, float sign, float copy_error, const Purity* purity) noexcept nogil:
+        """How much better an allele's stated copies fit a constant with this event than without it."""
+        cdef Octet copies, rest, n_samples
+        cdef Octet sums[4]
+        cdef int allele, block
+        cdef float best = 0, count, before, after, noise = copy_error + self.segments[segment, 3]
+        if self.segments[segment, 3] > 1:
+            return 1
+        for allele in range(2):
+            n_samples = sums[0] = sums[1] = sums[2] = sums[3] = fill(0)
+            for block in range(self.n_blocks):
+                copies = load_octet(&self.alleles[segment, allele, block * OCTET]) * purity[block].is_sample
+                rest = copies - self.as_stated(segment, fill(sign) * at_most(clone[block].fraction, fill(1)))
+                n_samples += purity[block].is_sample
+                sums[0], sums[1] = sums[0] + copies, sums[1] + copies * copies
+                sums[2], sums[3] = sums[2] + rest, sums[3] + rest * rest
+            count = octet_sum(n_samples)
+            before = unevenness(octet_sum(sums[0]) / count, octet_sum(sums[1]) / count, 0)
+            after = unevenness(octet_sum(sums[2]) / count, octet_sum(sums[3]) / count, 1)
+            best = max(best, <float>pow((before + noise) / (after + noise), min(max(count / 2, 1), 3)))
+        return min(max(best, self.shown_odds[0]), self.shown_odds[1])
 
-    cdef inline void describe_locus(self, int history, float normal, Locus* locus) noexcept nogil:
-        cdef Octet purity, variance, per_cell
-        cdef Reach reach
-        cdef int block, at
-        for block in range(self.n_blocks):
-            at = block * OCTET
-            purity, variance = load_octet(&self.purity[at]), load_octet(&self.courses[history, 1, at])
-            per_cell = purity * load_octet(&self.courses[history, 2, at]) + (fill(1) - purity) * fill(normal)
-            per_cell = at_least(per_cell, fill(1e-3))
-            locus[block].shift, locus[block].deviation = load_octet(&self.courses[history, 0, at]), octet_sqrt(variance)
-            locus[block].room = load_octet(&self.courses[history, 4, at])
-            locus[block].per_squared_shift = fill(1) / (variance + fill(0.003))
-            locus[block].per_copy, locus[block].normal_share = purity / per_cell, fill(normal) / per_cell
-            locus[block].relative_variance = (
-                locus[block].per_copy * locus[block].per_copy * load_octet(&self.courses[history, 3, at])
-            )
-            if self.base_priors[history, 1] > 0:
-                reach = self.reaches[block]
-                self.reaches[block] = Reach(
-                    at_most(reach.least_per_copy, locus[block].per_copy),
-                    at_most(reach.least_shift, locus[block].shift),
-                    at_least(reach.most_per_fraction, fill(self.multiplicity[history]) * locus[block].per_copy),
-                    at_least(reach.most_shift, locus[block].shift * locus[block].per_copy),
-                    at_least(reach.most_relative_variance, locus[block].relative_variance),
-                )
+    cdef inline double exceptional(self, int segment) noexcept nogil:
+        """The chance that a segment's first mutation is an exception."""
+        cdef const float* offered = &self.offered[segment * N_KINDS]
+        cdef double total = self.rates[1] * offered[1] + self.rates[2] * offered[2] + self.rates[3] * offered[3]
+        return total / (1 + total)
 
-    cdef inline float prior_of(self, int clone, int history, const Locus* locus) noexcept nogil:
-        """Not yet scaled; 0 leaves the pair out."""
-        cdef bint is_trunk = clone < self.n_trunks
-        cdef float factor = self.kind_priors[clone, self.kinds[history]]
-        cdef float prior = factor * self.base_priors[history, 0 if is_trunk else 1]
-        cdef float least = 0 if is_trunk else LEAST_PRIOR
-        if prior <= least:
-            return 0
-        cdef Octet fraction, start, excess, outside = fill(0), crowded = fill(0)
-        cdef int block
-        for block in range(self.n_blocks):
-            fraction = load_octet(&self.fractions[clone, block * OCTET])
-            start = fill(self.multiplicity[history]) * fraction
-            crowded = at_least(crowded, fraction - locus[block].room)
-            excess = locus[block].shift - held_shift(locus[block].shift, start, is_trunk)
-            outside += excess * excess * locus[block].per_squared_shift
-        cdef float held = 1 + octet_sum(outside) / (OCTET * self.n_blocks)
-        prior *= OUTSIDE_PRIOR + (1 - OUTSIDE_PRIOR) / (held * held)
-        if not is_trunk and self.multiplicity[history] > 1:
-            held = 1 + CROWDING * octet_sum(crowded * crowded)
-            prior /= held * held
-        return prior if prior > least else 0
+    cdef inline double regular_chance(self, int segment) noexcept nogil:
+        cdef double weight = self.segments[segment, 1]
+        return (weight * (1 - self.exceptional(segment)) + self.n_regular[segment]) / (weight + self.n_drawn[segment])
 
-    cdef inline void expect(self, int clone, int history, const Locus* locus) noexcept nogil:
-        """Fill in the next pair's expectations and slopes, and widen the clone's envelope."""
-        cdef bint is_trunk = clone < self.n_trunks
-        cdef Octet zero = fill(0), multiplicity = fill(self.multiplicity[history])
-        cdef Octet error, fraction, start, wanted, shift, signal, vaf, deviation, variance
-        cdef int block
-        cdef Slope* slope
-        cdef Envelope* envelope
-        for block in range(self.n_blocks):
-            error = load_octet(&self.error_rate[block * OCTET])
-            fraction = load_octet(&self.fractions[clone, block * OCTET])
-            start, wanted = multiplicity * fraction, locus[block].shift
-            shift = held_shift(wanted, start, is_trunk)
-            signal = (start + shift) * locus[block].per_copy
-            deviation = at_most(locus[block].deviation, fill(0.6) * start) * locus[block].per_copy
-            # Copies that are uncertain around zero have a mean above it.
-            vaf = at_most(at_least(signal, fill(0.4) * deviation) + error, fill(1) - at_least(error, fill(2e-3)))
-            variance = deviation * deviation + signal * signal * locus[block].relative_variance
-            self.expectations[self.n_pairs * self.n_blocks + block] = Expectation(vaf, variance)
-            envelope = &self.envelopes[clone * self.n_blocks + block]
-            envelope[0] = Envelope(
-                at_most(envelope.lowest, vaf), at_least(envelope.highest, vaf), at_least(envelope.variance, variance)
-            )
-            slope = &self.slopes[self.n_pairs * self.n_blocks + block]
-            slope.copies = start + shift
-            if is_trunk:
-                slope.per_fraction, slope.leverage = signal * locus[block].normal_share, locus[block].normal_share
-            else:
-                slope.per_fraction = locus[block].per_copy * if_above(
-                    shift, wanted, zero, if_above(wanted, shift, fill(3) * multiplicity, multiplicity)
-                )
-                slope.leverage = if_above(
-                    shift, wanted, zero, at_most((slope.per_fraction * fraction + error) / vaf, fill(10))
-                )
+    cdef inline double exception_chance(self, int segment, double odds, int n_alike) noexcept nogil:
+        cdef double weight = self.segments[segment, 1]
+        return (weight * odds * (1 - self.exceptional(segment)) + n_alike) / (weight + self.n_drawn[segment])
+
+    cdef inline double chance(self, int history) noexcept nogil:
+        """In the urn. The clone's class gives a further factor."""
+        cdef int segment = self.segment_by_history[history]
+        if self.kinds[history] == REGULAR:
+            return self.regular_chance(segment)
+        return self.exception_chance(segment, self.rates[self.kinds[history]] * self.weights[history], self.counts[history])
+
+    cdef inline void count(self, int history, bint has_event, int change) noexcept nogil:
+        cdef int segment = self.segment_by_history[history]
+        self.n_drawn[segment] += change
+        if has_event:
+            self.n_events[segment] += change
+        elif self.kinds[history] == REGULAR:
+            self.n_regular[segment] += change
+        else:
+            self.counts[history] += change
 
 
-cdef inline Octet held_shift(Octet shift, Octet start, bint is_trunk) noexcept nogil:
-    shift = at_least(shift, -start)
-    return shift if is_trunk else at_most(shift, fill(2) * start)
+cdef inline float unevenness(float mean, float mean_square, float least) noexcept nogil:
+    """The mean squared distance from the nearest whole number that is at least `least`."""
+    cdef float whole = max(<float><int>(mean + 0.5), least)
+    return max(mean_square - 2 * whole * mean + whole * whole, <float>0)

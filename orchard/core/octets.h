@@ -1,4 +1,4 @@
-// Eight samples side by side in single precision, for the sums over histories. Operators work lane by lane.
+// Eight samples side by side in single precision, for the clone sampler. Operators work lane by lane.
 // As in lanes.h, the width and the order of every sum are the same in every build.
 #pragma once
 
@@ -26,6 +26,7 @@ static inline Octet if_above(Octet x, Octet y, Octet yes, Octet no) { return _mm
 static inline Octet at_least(Octet x, Octet y) { return _mm256_max_ps(x, y); }
 static inline Octet at_most(Octet x, Octet y) { return _mm256_min_ps(x, y); }
 static inline Octet octet_sqrt(Octet x) { return _mm256_sqrt_ps(x); }
+static inline bool any_positive(Octet x) { return _mm256_movemask_ps((Octet)(x > 0.0f)); }
 static inline float octet_sum(Octet x) {
     __m128 half = _mm256_castps256_ps128(x) + _mm256_extractf128_ps(x, 1);
     half += _mm_movehl_ps(half, half);
@@ -42,8 +43,18 @@ static inline Octet octet_sqrt(Octet x) {
     for (int index = 0; index < OCTET; ++index) x[index] = __builtin_sqrtf(x[index]);
     return x;
 }
+static inline bool any_positive(Octet x) {
+    OctetBits mask = x > 0.0f;
+    return mask[0] | mask[1] | mask[2] | mask[3] | mask[4] | mask[5] | mask[6] | mask[7];
+}
 static inline float octet_sum(Octet x) { return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7])); }
 #endif
+
+static inline float octet_max(Octet x) {
+    float most = x[0];
+    for (int index = 1; index < OCTET; ++index) most = x[index] > most ? x[index] : most;
+    return most;
+}
 
 // Of a positive, normal number: x = 2^e m with m within a factor of sqrt(2) of 1, and log m = 2 atanh((m - 1) / (m + 1)).
 static inline Octet octet_log(Octet x) {

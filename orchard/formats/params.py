@@ -87,6 +87,7 @@ def params_from_json(document: object) -> Params:
         purity=items("purity", as_purity),
         warnings=items("warnings", as_name),
         tumour_only=document.get(column_key("tumour_only")) is True,
+        clusters_are_clones=document.get(column_key("clusters_are_clones")) is True,
         times=items("times", as_label),
         sites=items("sites", as_label),
         purity_estimated=items("purity_estimated", as_flag),
@@ -151,6 +152,7 @@ def format_params(params: Params) -> str:
         "purity_estimated": [bool(estimated) for estimated in params.purity_estimated],
         "warnings": params.warnings,
         "tumour_only": params.tumour_only,
+        "clusters_are_clones": params.clusters_are_clones,
         "times": params.times,
         "sites": params.sites,
     }

@@ -26,6 +26,9 @@ class ObservationModel:
     overdispersion: float = 0.0  # the beta-binomial correlation, 1 / (precision + 1)
     bias: float = 0.0  # the variance of a mutation's own shift in log odds, which all its samples share
     ploidy: float = 2.0  # taken where no sample has a copy number; 4 if the VAFs show that the genome doubled
+    scatter: float = 0.0  # the variance of one cell's own shift in log odds
+    copy_error: float = 0.0  # the variance of an allele's stated copy number
+    systematic: float = 0.0  # the squared relative error of a clone's CCF that no number of reads removes
 
     def __post_init__(self) -> None:
         names = [field.name for field in fields(self)]

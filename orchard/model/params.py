@@ -32,6 +32,7 @@ class Params:
     times: tuple[str, ...] = ()  # empty, or one per sample: a number or a date as it was given, "" for unknown
     sites: tuple[str, ...] = ()  # empty, or one per sample: where in the body it was taken, "" for unknown
     tumour_only: bool = False  # the calls are known to have been made without a normal sample
+    clusters_are_clones: bool = False  # so `orchard run` keeps them even if each is a single mutation
 
     def __post_init__(self) -> None:
         settle_values(self)

@@ -75,6 +75,14 @@ def ancestry(parents: Ints) -> Bools:
     return (start[:, None] < start[None, :]) & (start[None, :] < end[:, None])
 
 
+def founder_of(parents: Ints) -> Ints:
+    """For each node, the child of the root that it is or descends from; 0 for the root."""
+    founders, parent_of = [0] * (len(parents) + 1), [0, *parents.tolist()]
+    for node in preorder(parents)[1:].tolist():
+        founders[node] = founders[parent_of[node]] or node
+    return np.array(founders)
+
+
 def own_shares(parents: Ints, phi: Floats) -> Floats:
     """Each node's frequency less its children's (eta): the share of cells that are exactly that clone."""
     shares = phi.copy()

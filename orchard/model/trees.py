@@ -14,6 +14,7 @@ from orchard.model.fingerprint import Fingerprint
 from orchard.model.observation import ObservationModel
 from orchard.model.params import Clusters, Params, check_clusters, check_per_sample, check_purity
 from orchard.model.plain import plain, settle_arrays, settle_values
+from orchard.model.posterior import Posterior
 from orchard.model.reads import Reads, check_distinct
 from orchard.model.topology import check_trees, own_shares
 
@@ -62,10 +63,11 @@ class Histories:
     multiplicity: Ints  # mutant copies in a cell of the clone in which it arose
     lost_in: Ints  # the node that lost every copy; 0 if none did
     omega: Floats  # mutations x samples: the expected VAF over its clone's frequency. Many copies take it above 1
+    loss_probability: Floats | None = None  # that some descendant of its clone lost every copy
 
     def __post_init__(self) -> None:
         settle_arrays(self, np.int64, "multiplicity", "lost_in")
-        settle_arrays(self, np.float64, "omega")
+        settle_arrays(self, np.float64, "omega", "loss_probability")
 
     def as_probabilities(self, rows: Ints | slice = slice(None)) -> Floats:
         """The omegas as an .ssm holds them."""
@@ -98,7 +100,7 @@ class SizeScores:
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """How often resampled data gives each part of the best tree."""
+    """How often the trees that are drawn from the posterior have each part of the best tree."""
 
     edges: Floats  # entry i is for the edge above node i + 1
     ancestors: Floats  # (nodes + 1) x (nodes + 1): [u, v] is for "u is a proper ancestor of v"
@@ -139,6 +141,7 @@ class Trees:
     sites: tuple[str, ...] = ()
     fingerprint: Fingerprint | None = None  # of the reads that the trees came from; other programs record none
     tumour_only: bool = False  # as in `Params`
+    posterior: Posterior | None = None
 
     def __post_init__(self) -> None:
         settle_values(self)
@@ -166,6 +169,10 @@ class Trees:
             shapes.append(("multiplicity", self.histories.multiplicity, size))
             shapes.append(("lost_in", self.histories.lost_in, size))
             shapes.append(("fitted omega", self.histories.omega, (*size, len(self.samples))))
+            if self.histories.loss_probability is not None:
+                shapes.append(("loss probability", self.histories.loss_probability, size))
+        if self.posterior is not None:
+            shapes.append(("the posterior's purity", self.posterior.purity, (len(self.posterior), len(self.samples))))
         if self.observation is not None:
             shapes.append(("fitted purity", self.observation.purity, (len(self.samples),)))
         if self.intervals is not None:
@@ -210,6 +217,8 @@ class Trees:
                 ("multiplicity", self.histories.multiplicity, MAX_COPIES),
                 ("fitted omega", self.histories.omega, MAX_OMEGA),
             ]
+            if self.histories.loss_probability is not None:
+                ranges.append(("loss probability", self.histories.loss_probability, 1))
         if self.support is not None:
             ranges += [("edge support", self.support.edges, 1), ("ancestor support", self.support.ancestors, 1)]
         for name, array, most in ranges:

@@ -112,6 +112,7 @@ def preprocess_variants(
         times=times,
         sites=sites,
         tumour_only=all(isinstance(source.file, Vcf) and not source.normals for source in person.sources),
+        clusters_are_clones=options.clusters is not None,
     )
     return Preprocessed(reads, params, tuple(candidates.exclusions))
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from orchard.checks import cautions
 from orchard.clones.clones import Clones
-from orchard.clones.given import find_trunk, fit_clusters
 from orchard.clones.groups import named
 from orchard.clones.options import ClusterOptions
-from orchard.clones.outcome import SetAside, describe_clones
+from orchard.clones.outcome import fit_clones
 from orchard.clones.start import given_purity
 from orchard.clones.ward.method import ward_clones
 from orchard.model.arrays import Ints
@@ -50,18 +50,13 @@ def find_clones(reads: Reads, rows: Ints, params: Params, options: ClusterOption
 
 def fit_given_clones(reads: Reads, params: Params, options: ClusterOptions) -> Trees:
     """The tree and histories for the clusters of `params`, which keep their order and their mutations."""
-    rng = np.random.default_rng(options.seed)
     given = given_purity(params.purity, params.purity_estimated, reads.n_samples)
     rows, nodes = members(reads, params.nodes(reads))
-    labels = np.full(reads.n_mutations, -1)
-    labels[rows], rows = nodes - 1, np.sort(rows)
-    fitted, clone_of = fit_clusters(reads, labels, find_trunk(reads, labels), given, rng)
-    nothing = SetAside(fitted.mixture.take(np.arange(0)), (), {})
-    clones = describe_clones(reads, rows, fitted.evidence, fitted, nothing, given, options, rng, clone_of[labels])
-    old = np.r_[0, np.argsort(np.argsort(clone_of)) + 1]
-    new = np.argsort(old)
-    clones = replace(clones.rearranged(old, new, new[clones.parents[old[1:] - 1]]), probability=np.ones(len(rows)))
-    found = as_trees(reads, rows, params, clones, options, warnings_of(reads, rows, clones, given))
+    held = np.zeros(reads.n_mutations, np.int64)
+    held[rows], rows = nodes, np.sort(rows)
+    clones = replace(fit_clones(reads, rows, {}, given, replace(options, num_clones=None), held)[0], size_scores=None)
+    warnings = cautions.of_misfit_clusters(reads, rows, clones) + warnings_of(reads, rows, clones, given)
+    found = as_trees(reads, rows, params, clones, options, warnings)
     return replace(found, clusters=params.clusters)
 
 
@@ -98,11 +93,12 @@ def as_trees(
         observation=clones.observation,
         histories=clones.histories,
         intervals=clones.intervals,
+        posterior=clones.posterior,
     )
 
 
 def with_fitted_frequencies(reads: Reads, params: Params, clones: Clones, rows: Ints, places: Ints) -> Trees:
-    """The mixture's own frequencies. The stored likelihood is binomial at the fitted omegas, as in any result."""
+    """The clone model's own frequencies. The stored likelihood is binomial at the fitted omegas, as in any result."""
     assert clones.histories is not None and clones.observation is not None
     log_likelihood = 0.0
     for block in np.array_split(np.arange(len(rows)), -(-len(rows) * reads.n_samples // CELLS_AT_ONCE)):

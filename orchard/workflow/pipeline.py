@@ -8,7 +8,8 @@ import numpy as np
 
 from orchard.clones.groups import GROUP_ABOVE, group_mutations
 from orchard.clones.options import ClusterOptions
-from orchard.clones.selection import MAX_CLONES
+from orchard.clones.sampling import MAX_CLONES
+from orchard.clones.start import given_purity
 from orchard.clones.support import estimate_support
 from orchard.clones.support_options import SupportOptions
 from orchard.model.errors import OptionError
@@ -36,6 +37,7 @@ class RunOptions:
     force_monoprimary: bool = SearchOptions.force_monoprimary
     num_cpu_cores: int | None = SearchOptions.num_cpu_cores
     seed: int = SearchOptions.seed
+    exact_copy_numbers: bool = ClusterOptions.exact_copy_numbers
 
     def __post_init__(self) -> None:
         settle_options(self)
@@ -49,6 +51,7 @@ class RunOptions:
             force_monoprimary=self.force_monoprimary,
             num_cpu_cores=self.num_cpu_cores,
             seed=self.seed,
+            exact_copy_numbers=self.exact_copy_numbers,
         )
 
     def support(self) -> SupportOptions:
@@ -75,31 +78,45 @@ def infer_phylogeny(
 ) -> Phylogeny:
     """Find the clones and their support, and the mutation tree at the omegas that they imply.
 
-    Clusters in `params` are the clones, unless each is a single mutation. `progress` follows the search for the
-    mutation tree, as for `reconstruct_trees`.
+    Clusters in `params` are the clones, unless each is a single mutation and `clusters_are_clones` is not set.
+    `progress` follows the search for the mutation tree, as for `reconstruct_trees`.
     """
     params, options = params or Params(reads.samples), options or RunOptions()
     reads, clustering = reads_for_params(reads, params), options.clustering()
-    if any(len(cluster) > 1 for cluster in params.clusters):
+    if any(len(cluster) > 1 or params.clusters_are_clones for cluster in params.clusters):
         if options.num_clones not in (None, len(params.clusters)):
             raise OptionError(
                 f"--num-clones is {options.num_clones}, but {len(params.clusters):,} ready-made clusters are given; "
                 "leave out one or the other"
             )
         log.info("taking the %s given clusters as the clones", f"{len(params.clusters):,}")
-        if reads.copies is None or len(params.clusters) > MAX_CLONES:
+        if len(params.clusters) > MAX_CLONES:
             trees = clones = reconstruct_trees(reads, params, clustering.search(), progress)
         else:
             trees = clones = fit_given_clones(reads, params, clustering)
+            if reads.copies is None:
+                trees = reconstruct_trees(reads, params, clustering.search(), progress)
         fitted = with_fitted_omegas(reads, clones)
     else:
         params = params.with_unnamed_as_garbage(reads)
         clones = find_clones(reads, np.sort(members(reads, params.nodes(reads))[0]), params, clustering)
         fitted = with_fitted_omegas(reads, clones)
-        params = replace(params, purity=clones.purity, purity_estimated=clones.purity_estimated)
+        flagged = set(clones.garbage)
+        kept = tuple(cluster for cluster in params.clusters if cluster[0] not in flagged)
+        params = replace(with_used_purity(params, clones), clusters=kept, garbage=clones.garbage, structures=None)
         search = replace(clustering.search(), num_instances=SHORT_SEARCH_INSTANCES, refine=SHORT_SEARCH_ROUNDS)
         trees = reconstruct_trees(fitted, grouped_if_large(fitted, params, options.seed), search, progress)
     return Phylogeny(trees, estimate_support(reads, clones, options.support()), fitted)
+
+
+def with_used_purity(params: Params, clones: Trees) -> Params:
+    """With the purities that the clones were fitted at. One that the reads overruled counts as estimated."""
+    if clones.histories is None or clones.observation is None:
+        return replace(params, purity=clones.purity, purity_estimated=clones.purity_estimated)
+    given = given_purity(clones.purity, clones.purity_estimated, len(clones.samples))
+    estimated = clones.observation.purity != given
+    purity = np.where(estimated, clones.observation.purity.round(6), given)
+    return replace(params, purity=purity.tolist(), purity_estimated=estimated.tolist() if estimated.any() else ())
 
 
 def grouped_if_large(reads: Reads, params: Params, seed: int = 0, above: int = GROUP_ABOVE) -> Params:

@@ -1,16 +1,15 @@
-"""Tells clones from what is not a clone, before and after the mixture is fitted, and says what is in doubt."""
+"""Tells clones from what is not a clone, before and after the clones are fitted, and says what is in doubt."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from orchard.checks import cautions, founders, germline
+from orchard.checks import cautions, founders, germline, shared_artefacts
 from orchard.checks.formalin import Damage, base_changes, find_damage, private_and_rich
 from orchard.checks.neutral_tail import tail_slices
 from orchard.clones.clones import Clones
-from orchard.clones.likelihood import likelihood_clones
 from orchard.clones.options import ClusterOptions
-from orchard.clones.outcome import is_far
+from orchard.clones.outcome import fit_clones, is_far
 from orchard.model.arrays import Floats, Ints
 from orchard.model.reads import Reads
 from orchard.model.trees import CcfIntervals
@@ -22,23 +21,31 @@ def screened_clones(
     reads: Reads, rows: Ints, given: Floats, tumour_only: bool, options: ClusterOptions
 ) -> tuple[Clones, list[str]]:
     """The clones in their final order, and their warnings."""
-    rng = np.random.default_rng(options.seed)
-    damage = find_damage(reads, rows)
+    damage, any_size = find_damage(reads, rows), replace(options, num_clones=None)
     excluded, warnings = damaged(reads, rows, damage)
-    inherited, doubtful = germline.germline_rows(reads, np.setdiff1d(rows, list(excluded)), given, tumour_only, rng)
+    suspects = germline.suspect_rows(reads, np.setdiff1d(rows, list(excluded)), given, tumour_only)
+    first = excluded | dict.fromkeys(suspects.tolist(), germline.REASON)
+    clones, chain = fit_clones(reads, rows, first, given, any_size)
+
+    inherited, doubtful = germline.confirmed_rows(reads, rows, suspects, chain, tumour_only)
     if len(inherited):
         excluded |= dict.fromkeys(inherited.tolist(), germline.REASON)
         warnings.append(cautions.of_germline(reads, inherited, doubtful, has_purity=not np.isnan(given).all()))
-    clones = likelihood_clones(reads, rows, excluded, given, options, rng)
-    trunk = founders.chance_trunk(clones.parents, clones.sizes, clones.phi[1:])
-    if trunk is not None and not options.force_monoprimary and not options.num_clones:
-        shared = rows[clones.placed][clones.nodes[clones.placed] == trunk]
-        warnings.append(cautions.of_shared_by_chance(reads, shared))
-        excluded |= dict.fromkeys(shared.tolist(), founders.REASON)
-        clones = likelihood_clones(reads, rows, excluded, given, options, rng)
-    if not options.num_clones and (leftovers := damage_leftovers(reads, rows, clones, damage)):
-        excluded |= leftovers
-        clones = likelihood_clones(reads, rows, excluded, given, options, rng)
+    if len(artefacts := shared_artefacts.artefact_rows(reads, rows, clones)):
+        excluded = dict.fromkeys(artefacts.tolist(), shared_artefacts.REASON) | excluded
+    if not options.num_clones:
+        excluded |= damage_leftovers(reads, rows, clones, damage)
+        trunk = founders.chance_trunk(clones.parents, clones.sizes, clones.phi[1:])
+        if trunk is not None and not options.force_monoprimary:
+            shared = rows[clones.placed][clones.nodes[clones.placed] == trunk]
+            warnings.append(cautions.of_shared_by_chance(reads, shared))
+            excluded |= dict.fromkeys(shared.tolist(), founders.REASON)
+    if options.num_clones:
+        flagged = {int(rows[place]): reason for place, reason in clones.flags.items() if rows[place] not in first}
+        has_enough = len(rows) - len(flagged | excluded) >= options.num_clones
+        clones = fit_clones(reads, rows, flagged | excluded if has_enough else {}, given, options)[0]
+    elif excluded != first:
+        clones = fit_clones(reads, rows, excluded, given, options)[0]
     warnings += cautions.of_flagged(len(clones.flags) - len(excluded), len(rows))
     clones, tails = (clones, []) if options.num_clones else with_tails_joined(reads, rows, clones)
     clones = clones.depth_first()

@@ -14,7 +14,7 @@ PANEL_COST = 3.0  # in log likelihood, unless the sample is far deeper
 def possible_panels(cells: Cells) -> tuple[Floats, float]:
     """The share of the sites that each sample would have assayed, NaN if it is no suspect; and what supposing so costs.
 
-    The cost includes the chance that each of the suspects' calls was assayed, which the E step leaves out.
+    The cost includes the chance that each of the suspects' calls was assayed, which the likelihood leaves out.
     """
     called, missing = (cells.variant > 0) & (cells.threshold == 0), cells.threshold > 0
     n_calls = called.sum(axis=0)

@@ -1,0 +1,180 @@
+"""Runs the chains, and gathers their draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from orchard.clones import priors
+from orchard.clones.chain import LOWEST_PURITY, Chain, pack_priors
+from orchard.clones.evidence import Evidence, in_parts
+from orchard.clones.options import ClusterOptions
+from orchard.clones.panels import possible_panels
+from orchard.clones.start import first_observation, rough_purity, with_clusters, with_more, with_trunk
+from orchard.core import engine
+from orchard.core.sampler_types import OCTET, Assignment, Plan, State
+from orchard.model.arrays import Floats, Ints
+from orchard.model.observation import ObservationModel
+from orchard.model.posterior import OUTSIDE, Posterior
+from orchard.model.reads import Reads
+from orchard.reconstruct.threads import map_on_threads
+
+Result = TypeVar("Result")
+
+MAX_CLONES = 500
+MOST_SAMPLED, LEAST_SAMPLED, SAMPLED_CELLS = 3_000, 1_000, 100_000  # mutations; and mutations x samples
+N_CHAINS = 4
+PURITY_FACTORS = (1.0, 0.7, 1.4, 1.0)  # by chain, on the first guess of an unknown purity
+ROUNDS, SWEEPS = 3, 6  # of each half of the burn-in; the purities are tuned after each round
+MOST_DRAWS, LEAST_DRAWS, DRAWN_OCTETS = 50, 10, 15_000  # of one chain; and draws x mutations x octets of samples
+STUCK = 15.0  # a chain that far below the best in log posterior, half way through the burn-in, goes on from the best
+FIXED_SIZE = 1e12  # a cost of any other number of clones that no reads outweigh
+EFFORT = 0.1
+REGROUP = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """The rows are in canonical order. With `held`, which gives each row of the reads a cluster, only trees vary."""
+
+    reads: Reads
+    rows: Ints
+    given: Floats  # the purities, or NaN
+    options: ClusterOptions
+    rng: np.random.Generator
+    held: Ints | None = None
+
+    def run(self) -> tuple[Chain, Posterior]:
+        """The best chain after the burn-in, and the draws of all."""
+        sample = self.sample()
+        chains = self.started(sample, first_observation(self.reads), PURITY_FACTORS)
+        for suppose in (as_panels, as_doubled):
+            best = max(chains, key=lambda chain: chain.score)
+            if supposed := suppose(best):
+                others = self.started(sample, supposed[0], PURITY_FACTORS[:2], best.start_cost + supposed[1])
+                chains = max(chains, others * 2, key=lambda own: max(chain.score for chain in own))
+        best = max(chains, key=lambda chain: chain.score)
+        chains = [chain if chain.score > best.score - STUCK else best for chain in chains]
+        if len(sample) < len(self.rows) and self.held is None:
+            evidence = Evidence.of_reads(self.reads, np.r_[sample, self.missed(best)], best.observation)
+            chains = [with_more(chain, evidence) for chain in chains]
+
+        def finish(chain: Chain, rng: np.random.Generator, control: engine.Control) -> tuple[Chain, list[State]]:
+            chain, cost = self.with_wanted_size(self.burned(chain, rng, control), rng, control)
+            n_draws = DRAWN_OCTETS // (len(chain.evidence) * -(-self.reads.n_samples // OCTET))
+            plan = self.plan(chain, int(np.clip(n_draws, LEAST_DRAWS, MOST_DRAWS)), 1, cost)
+            return chain, chain.draws(plan, rng, control)
+
+        finished = self.each(finish, chains)
+        return max((chain for chain, _ in finished), key=lambda chain: chain.score), gathered(self.reads, finished)
+
+    def each(
+        self, job: Callable[[Chain, np.random.Generator, engine.Control], Result], chains: list[Chain]
+    ) -> list[Result]:
+        jobs = zip(chains, self.rng.spawn(len(chains)), strict=True)
+        return map_on_threads(lambda own, control: job(*own, control), jobs, self.options.num_cpu_cores)
+
+    def sample(self) -> Ints:
+        size = int(np.clip(SAMPLED_CELLS // self.reads.n_samples, LEAST_SAMPLED, MOST_SAMPLED))
+        if len(self.rows) <= size:
+            return self.rows
+        places = self.rng.permutation(len(self.rows))
+        if self.held is None:
+            return self.rows[np.sort(places[:size])]
+        labels = self.held[self.rows[places]]  # each cluster keeps its share, and the small ones are whole
+        kept = [places[labels == label] for label in np.unique(labels)]
+        kept = [own[: max(len(own) * size // len(places), size // len(kept), 1)] for own in kept]
+        return self.rows[np.sort(np.concatenate(kept))]
+
+    def started(
+        self, sample: Ints, observation: ObservationModel, factors: tuple[float, ...], cost: float = 0
+    ) -> list[Chain]:
+        """A chain for each factor, half way through the burn-in. The first doubts any given purity."""
+        evidence = Evidence.of_reads(self.reads, sample, observation)
+        model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
+        rough, chains = rough_purity(evidence), []
+        for index, factor in enumerate(factors):
+            purity = np.where((self.given > 0) & (index > 0), self.given, rough * factor).clip(LOWEST_PURITY, 1)
+            chain = with_trunk(evidence, self.given, model, replace(observation, purity=purity))
+            chain = chain if self.held is None else with_clusters(chain, self.held[evidence.rows])
+            chains.append(replace(chain, start_cost=cost))
+        return self.each(self.burned, chains)
+
+    def plan(self, chain: Chain, draws: int, sweeps: int, unwanted_cost: float = 0) -> Plan:
+        regroupings = max(REGROUP * len(chain.state.clones.sizes), 2)
+        effort = min(max(EFFORT, 100 / len(chain.evidence)), 1)
+        return Plan(
+            draws, sweeps, regroupings, effort, self.held is not None, self.options.num_clones or 0, unwanted_cost
+        )
+
+    def burned(self, chain: Chain, rng: np.random.Generator, control: engine.Control) -> Chain:
+        for _ in range(ROUNDS):
+            if not control.stopped:
+                chain = chain.advanced(self.plan(chain, 1, SWEEPS), rng, control)
+            if not control.stopped:
+                chain = chain.retuned()
+        return chain
+
+    def with_wanted_size(self, chain: Chain, rng: np.random.Generator, control: engine.Control) -> tuple[Chain, float]:
+        """The cost of any other number of clones rises slowly, so that the cheapest splits or merges come first."""
+        wanted, cost = self.options.num_clones, 1.0
+        while wanted and len(chain.state.clones.sizes) != wanted and not control.stopped:
+            cost = min(2 * cost, FIXED_SIZE)
+            chain = chain.advanced(self.plan(chain, 1, 2, cost), rng, control)
+        return chain, FIXED_SIZE
+
+    def missed(self, chain: Chain) -> Ints:
+        """Clones too rare for the sample show among the other mutations as some that fit badly."""
+        rest = self.rows[~np.isin(self.rows, chain.evidence.rows)]
+        parts = in_parts(self.reads, rest, chain.observation)
+        rows = np.concatenate([part.rows[fits_no_clone(part, chain.assign(part))] for part in parts])
+        return self.rng.permutation(rows)[: len(chain.evidence) // 10]
+
+
+def fits_no_clone(evidence: Evidence, found: Assignment) -> Ints:
+    """The places of the mutations for which a cluster of their own, outside the tree, is roughly likelier."""
+    narrowing = np.log1p(evidence.cells.depth * (evidence.cells.threshold == 0) / 4).sum(axis=1) / 2
+    return np.flatnonzero(found.log_weights < np.log(priors.LEVELS[priors.Level.OUTSIDE][0]) - narrowing)
+
+
+def as_panels(chain: Chain) -> tuple[ObservationModel, float] | None:
+    """A start for samples that have few calls because they were sequenced on a panel; and its cost."""
+    assayed, cost = possible_panels(chain.evidence.cells)
+    if np.isnan(assayed).all():
+        return None
+    return replace(chain.observation, assayed=np.where(np.isnan(assayed), chain.observation.assayed, assayed)), cost
+
+
+def as_doubled(chain: Chain) -> tuple[ObservationModel, float] | None:
+    """Without copy number, trunk mutations that followed a genome doubling look like a subclone in every sample."""
+    clones = chain.state.clones
+    everywhere = clones.sizes[(chain.fractions.min(axis=1) > 0.3) & (clones.parents > 0)].sum()
+    if chain.evidence.segments.known.any() or everywhere <= max(0.05 * len(chain.evidence), 5):
+        return None
+    return replace(chain.observation, ploidy=4.0), priors.DOUBLING_COST
+
+
+def gathered(reads: Reads, chains: list[tuple[Chain, list[State]]]) -> Posterior:
+    states = [state for _, own in chains for state in own]
+    width, n_samples = max(len(state.clones.sizes) for state in states), reads.n_samples
+    parents = np.full((len(states), width), OUTSIDE)
+    pooled, log_classes = np.zeros((len(states), width, 3, n_samples)), np.zeros((len(states), width, OCTET))
+    for draw, (clones, *_) in enumerate(states):
+        used = draw, slice(len(clones.sizes))
+        parents[used], pooled[used], log_classes[used] = (
+            clones.parents,
+            clones.pooled[..., :n_samples],
+            clones.log_classes,
+        )
+    index = np.repeat(np.arange(len(chains)), [len(own) for _, own in chains])
+    return Posterior(
+        tuple(map(reads.ids.__getitem__, chains[0][0].evidence.rows.tolist())),
+        np.array([state.choices[:, 0] for state in states], np.int64),
+        parents,
+        pooled,
+        log_classes,
+        np.array([state.levels for state in states]),
+        np.array([chain.observation.purity for chain, _ in chains])[index],
+        index,
+    )

@@ -1,0 +1,52 @@
+"""Draws further trees for the clusters of each of the posterior's draws, under two priors."""
+
+import numpy as np
+
+from orchard.clones import priors
+from orchard.clones.cells import padded
+from orchard.clones.chain import pack_priors, pack_samples
+from orchard.clones.options import ClusterOptions
+from orchard.core import engine, sampler
+from orchard.core.sampler_types import FORBIDDEN, Level, PooledClones
+from orchard.model.arrays import Floats, Ints
+from orchard.model.posterior import Posterior
+from orchard.reconstruct.threads import map_on_threads
+
+FIRST_SWEEPS, SWEEPS = 6, 2  # to forget the other prior's tree; and between two trees
+
+
+def walk_trees(posterior: Posterior, given: Floats, options: ClusterOptions, n_steps: int) -> Ints:
+    """Draws x steps x (under the learned prior, under flat shares and free founders) x clusters: parents."""
+    learned = pack_priors(given, options)
+    flat = learned._replace(
+        mean_shares=(priors.FLAT_MEAN,) * 3, founder_cost=FORBIDDEN if options.force_monoprimary else 0, unrelated=0
+    )
+    found = np.repeat(posterior.parents, 2 * n_steps, axis=0).reshape(len(posterior), n_steps, 2, -1)
+
+    def walk(draws: Ints, control: engine.Control) -> None:
+        purity = posterior.purity[draws[0]]
+        samples, rng = (
+            pack_samples(purity, given, purity * 0, purity * 0),
+            np.random.default_rng([options.seed, draws[0]]),
+        )
+        for draw in draws.tolist():
+            used = draw, slice(int(posterior.labels[draw].max()))
+            classes, levels = posterior.log_classes[used].astype(np.float32), posterior.levels[draw]
+            start = PooledClones(
+                posterior.parents[used], posterior.sizes[used], padded(posterior.pooled[used]), classes
+            )
+            absent, *present = levels[Level.ABSENT : Level.MAJOR + 1] / levels[Level.ABSENT : Level.MAJOR + 1].sum()
+            densities = np.divide(present, priors.MEAN_SHARES), np.full(3, (1 - absent) / 3)
+            for index, model in enumerate((learned, flat)):
+                clones, shares = start, (absent, densities[index], levels[Level.SYSTEMATIC])
+                for step in range(n_steps):
+                    n_sweeps = SWEEPS if step else FIRST_SWEEPS * index
+                    if n_sweeps and not control.stopped:
+                        seed = int(rng.integers(2**63))
+                        parents = sampler.walk(clones, samples, model, shares, n_sweeps, seed, control)[0]
+                        clones = clones._replace(parents=parents)
+                    found[draw, step, index, used[1]] = clones.parents
+
+    chains = [np.flatnonzero(posterior.chains == chain) for chain in np.unique(posterior.chains)]
+    map_on_threads(walk, chains, options.num_cpu_cores)
+    return found

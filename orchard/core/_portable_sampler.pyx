@@ -1,0 +1,3 @@
+# The clone sampler for any processor.
+
+include "sampler.pxi"

@@ -1,0 +1,131 @@
+# One clone's own share of each sample, integrated out.
+#
+# A clone's pooled reads are about Poisson, with mean (fraction + background) x exposure. Its fraction is its children's
+# sum plus its own share, whose prior is a mass at 0 and three exponentials. The children's sum is taken as normal, and
+# so is the result that is handed to the parent. A clone's evidence is relative to the likelihood at its estimate.
+
+cdef float PI = 3.1415927, TWO_PI = 6.2831853
+cdef float NO_READS = 0.64  # 2 / pi: a half normal of this variance has the area of exp(-x)
+cdef float LEAST_EXPOSURE = 1e-3
+cdef float REACH = 3, RELATIVE_REACH = 0.15  # in deviations, and of the fraction: how far a clone may exceed its parent
+
+
+cdef struct Pooled:
+    Octet count, exposure, errors  # variant reads beyond the errors; those that a fraction of 1 would give; errors
+
+
+cdef struct Estimate:
+    Octet fraction, per_exposure, background
+
+
+cdef struct Belief:
+    Octet mean, variance
+
+
+cdef struct Bounds:
+    Octet low, high
+
+
+cdef struct SharePrior:
+    float absent
+    float densities[3]  # each exponential's at 0, times its weight
+    float rates[3]
+    float systematic  # the relative error of a fraction that no number of reads removes
+
+
+cdef struct Purity:
+    Octet given, variance  # as fractions; the variance is 0 where none was given
+    Octet ceiling  # the fraction of all cells
+    Octet is_sample  # 0 in the padding
+
+
+cdef inline Estimate estimate_of(const Pooled* pooled) noexcept nogil:
+    cdef Octet per_exposure = fill(1) / at_least(pooled.exposure, fill(LEAST_EXPOSURE))
+    return Estimate(
+        at_least(pooled.count * per_exposure, fill(0)), per_exposure, at_least(pooled.errors * per_exposure, fill(0))
+    )
+
+
+cdef inline Octet least_variance(const Estimate* own, Octet fraction) noexcept nogil:
+    """What remains without any variant reads. It fades as they come."""
+    cdef Octet deviation = own.per_exposure * own.per_exposure / (own.per_exposure + fill(3) * fraction)
+    return fill(NO_READS) * deviation * deviation
+
+
+cdef inline Octet sampling_variance(const Estimate* own) noexcept nogil:
+    return (own.fraction + own.background + own.per_exposure) * own.per_exposure
+
+
+cdef inline Octet variance_towards(const Estimate* own, Octet other) noexcept nogil:
+    """The variance with which a normal has the Poisson's log likelihood at `other`."""
+    cdef Octet seen = own.fraction + own.background + fill(1e-12), expected = other + own.background + fill(1e-12)
+    cdef Octet gap = seen - expected
+    cdef Octet deviance = fill(2) * (seen * octet_log(seen / expected) - gap)
+    cdef Octet near = expected + fill(1.0 / 3) * gap
+    return own.per_exposure * if_above(gap * gap, fill(0.04) * expected * expected, gap * gap / deviance, near)
+
+
+cdef inline Octet mills_ratio(Octet x, Octet root) noexcept nogil:
+    """Boyd's bound, within 1.2% for x from 0. `root` is sqrt(x^2 + 2 pi)."""
+    return fill(PI) / (fill(PI - 1) * x + root)
+
+
+cdef inline Octet integrate_share(
+    const Estimate* own, Belief below, const SharePrior* prior, Belief* result
+) noexcept nogil:
+    cdef Octet zero = fill(0), one = fill(1), least = least_variance(own, own.fraction + below.mean)
+    cdef Octet near = variance_towards(own, below.mean) + least
+    cdef Octet wide = at_least((own.fraction + own.background) * own.per_exposure + least, near)
+    cdef Octet error = fill(prior.systematic) * at_least(own.fraction, below.mean)
+    cdef Octet variance = near + error * error + below.variance
+    cdef Octet deviation = octet_sqrt(variance), per_deviation = one / deviation
+    cdef Octet z = (own.fraction - below.mean) * per_deviation
+    # Below zero the factor exp(-z^2 / 2) is common to all terms, and is kept apart.
+    cdef Octet bell = fill(0.39894228) * if_above(z, zero, octet_decay(fill(0.5) * z * z), one)
+    cdef Octet slab = zero, first = zero, second = zero  # the last two are moments of the share, in deviations
+    cdef Octet rate, shift, size, root, part, mean, per_sum
+    cdef int index
+    for index in range(3):
+        rate = deviation * fill(prior.rates[index])
+        shift = rate - z
+        size = at_least(shift, -shift)
+        root = octet_sqrt(shift * shift + fill(TWO_PI))
+        part = bell * mills_ratio(size, root)
+        part = if_above(shift, zero, part, octet_decay(rate * at_least(z - fill(0.5) * rate, zero)) - part)
+        per_sum = one / if_above(shift, zero, root + size, part)
+        mean = if_above(shift, zero, fill(2) * per_sum, bell * per_sum + size)
+        part = part * fill(prior.densities[index])
+        slab += part
+        first += part * mean
+        second += part * if_above(shift, zero, fill(TWO_PI) * per_sum * per_sum, one + size * mean)
+    cdef Octet at_zero = fill(prior.absent) * bell * per_deviation * octet_sqrt(near), width = octet_sqrt(wide)
+    cdef Octet total = at_least(at_zero + slab * width, fill(1e-30)), scale = width / total
+    first, second = first * scale, second * scale
+    cdef Octet reliance = one - below.variance * per_deviation * per_deviation  # of the result on the children
+    result.mean = at_least(own.fraction + reliance * deviation * (first - z), zero)
+    result.variance = reliance * below.variance + reliance * reliance * (
+        variance + slab * scale * (wide - near)
+    ) * at_least(second - first * first, zero)
+    return octet_log(fill(2.5066283) * total) - if_above(z, zero, zero, fill(0.5) * z * z)
+
+
+cdef inline Octet overflow(const Estimate* own, Belief below, float systematic) noexcept nogil:
+    """What it costs at least that the children's sum exceeds the clone."""
+    cdef Octet excess = at_least(below.mean - own.fraction, fill(0)), error = fill(systematic) * below.mean
+    cdef Octet least = fill(NO_READS) * own.per_exposure * own.per_exposure
+    cdef Octet counting = (below.mean + own.background) * own.per_exposure
+    return fill(0.5) * excess * excess / (counting + least + error * error + below.variance)
+
+
+cdef inline Octet integrate_normal_share(const Purity* purity, Belief founders, float wrong) noexcept nogil:
+    """The normal cells' share is uniform; or, but for the chance `wrong`, near what the given purity leaves."""
+    cdef Octet zero = fill(0), one = fill(1), gap = founders.mean - purity.given
+    cdef Octet z = (purity.ceiling - founders.mean) / octet_sqrt(founders.variance + fill(1e-5)), size = at_least(z, -z)
+    cdef Octet tail = fill(0.39894228) * mills_ratio(size, octet_sqrt(z * z + fill(TWO_PI)))
+    cdef Octet within = octet_log(if_above(z, zero, one - tail * octet_decay(fill(0.5) * z * z), tail))
+    within -= if_above(z, zero, zero, fill(0.5) * z * z)
+    cdef Octet variance = founders.variance + purity.variance + fill(1e-9)
+    cdef Octet near = fill(-0.5) * (gap * gap / variance + octet_log(fill(TWO_PI) * variance))
+    cdef Octet anywhere = within + octet_log(fill(wrong) / purity.ceiling)
+    cdef Octet high = at_least(near, anywhere)
+    return if_above(purity.variance, zero, high + octet_log(one + octet_decay(high - at_most(near, anywhere))), within)
