@@ -9,6 +9,7 @@ import numpy as np
 
 from orchard.analysis.cancer_genes import CANCER_GENES
 from orchard.analysis.clonality import classify, clonal_in_patient
+from orchard.analysis.diversity import shannon_diversity
 from orchard.analysis.genes import find_drivers, in_genes, ranked_genes
 from orchard.analysis.left_out import describe_flagged, excluded_genes, warn_of_drivers, warn_of_genes
 from orchard.analysis.options import ReportOptions
@@ -70,6 +71,10 @@ class Answers:
     @cached_property
     def purity(self) -> Purities:
         return purities_of(self.trees)
+
+    @cached_property
+    def diversity(self) -> Floats:
+        return shannon_diversity(self.own_share, self.purity.detected)
 
     @cached_property
     def ccf(self) -> Floats:
@@ -159,6 +164,11 @@ class Answers:
         return self.reads.rows(self.trees.assignments.ids if self.trees.assignments else ())
 
     @cached_property
+    def sampled_rows(self) -> Ints:
+        """Those of the mutations in the posterior's draws."""
+        return self.reads.rows(self.trees.posterior.ids if self.trees.posterior else ())
+
+    @cached_property
     def multiplicity(self) -> Ints:
         """0 where unknown."""
         return self.by_row(self.trees.histories.multiplicity if self.trees.histories else None)
@@ -167,6 +177,14 @@ class Answers:
     def lost_in(self) -> Ints:
         """0 for a mutation that no clone is known to have lost."""
         return self.by_row(self.trees.histories.lost_in if self.trees.histories else None)
+
+    @cached_property
+    def loss_probability(self) -> Floats:
+        """NaN for a mutation in no clone, and for a result that records none."""
+        values, histories = np.full(self.reads.n_mutations, np.nan), self.trees.histories
+        if histories is not None and histories.loss_probability is not None:
+            values[self.assigned_rows] = histories.loss_probability.clip(0, 1)
+        return np.where(self.clone_of > 0, values, np.nan)
 
     def by_row(self, assigned: Ints | None) -> Ints:
         """A history belongs to a clone, so a mutation that is in none gets 0."""
@@ -276,10 +294,6 @@ class Answers:
     def fitted_vafs(self, rows: Ints, samples: Ints) -> Floats:
         mutant: Floats = np.minimum(self.omega_at((rows, samples)) * self.prevalence[self.clone_of[rows], samples], 1)
         return mutant + (1 - mutant) * self.error_rate[samples]
-
-    def vafs(self, rows: Ints, samples: Ints) -> tuple[Floats, Floats]:
-        """The observed and the fitted VAF of these cells, which must have been counted."""
-        return self.reads.variant[rows, samples] / self.reads.total[rows, samples], self.fitted_vafs(rows, samples)
 
     @cached_property
     def is_fitted(self) -> Bools:

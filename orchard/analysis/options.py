@@ -1,5 +1,6 @@
 """What the user can choose about a report."""
 
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import Literal, get_args
@@ -46,6 +47,12 @@ class ReportOptions:
         known = list(dict.fromkeys(site_names(samples, sites)))
         if self.primary_site and self.primary_site not in known:
             raise OptionError(f"--primary-site is {self.primary_site!r}, but the sites are {name_some(known, 20)}")
+
+
+def split_names(values: Sequence[str] | None, known: Container[str]) -> tuple[str, ...]:
+    """The names in comma-separated lists. A value that is itself a known name is taken whole, commas and all."""
+    names = ([value] if value in known else map(str.strip, value.split(",")) for value in values or ())
+    return tuple(name for group in names for name in group if name)
 
 
 def site_names(samples: tuple[str, ...], sites: tuple[str, ...]) -> list[str]:

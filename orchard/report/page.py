@@ -1,6 +1,7 @@
 """report.html: one file, with nothing to fetch. Every list on it is bounded, and says so when it is cut."""
 
 import math
+from collections import Counter
 from dataclasses import asdict
 from pathlib import PurePath
 from typing import Any
@@ -11,13 +12,16 @@ from markupsafe import Markup
 
 from orchard.analysis.cancer_genes import CAVEAT
 from orchard.analysis.clonality import ABSENT, CLONAL, NO_CANCER
+from orchard.analysis.driver_order import OUTCOMES
+from orchard.analysis.mutation_clonality import CALLS
+from orchard.analysis.other_trees import likeliest_trees
 from orchard.analysis.purity import NOT_DETECTED
 from orchard.analysis.seeding import find_seeding
 from orchard.model.arrays import Floats, Ints
 from orchard.model.topology import ancestry
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.model.version import VERSION
-from orchard.model.wording import shorten
+from orchard.model.wording import shorten, support_text
 from orchard.report.blocks import picked
 from orchard.report.colours import ink_on
 from orchard.report.figures.composition import draw_composition
@@ -32,7 +36,8 @@ from orchard.report.view import MOST_SAMPLES
 SEARCHABLE_MUTATIONS = 100_000
 PRINTED_MUTATIONS = 1_000  # in the HTML itself, and added by each "show more"
 LONGEST_CELL = 80
-MOST_DRIVERS = 300
+MOST_DRIVERS, MOST_PAIRED = 300, 25
+POSSIBLE_LOSS = 0.05  # a lower probability is left to the table
 MOST_INTERVALS, MOST_RESCALED = 3_000, 600  # clones x samples
 CELL_CLASSES = {ABSENT: " class=absent", CLONAL: " class=bold"}
 
@@ -57,6 +62,9 @@ def render_page(answers: ShownAnswers, drawings: dict[str, Drawing]) -> str:
         summary=summarise(answers),
         seeding=find_seeding(answers),
         drivers=driver_rows(answers),
+        pairs=pair_rows(answers),
+        most_paired=MOST_PAIRED,
+        other_trees=likeliest_trees(answers.trees),
         gene_caveat=CAVEAT,
         support=support,
         threshold=WELL_SUPPORTED,
@@ -111,12 +119,37 @@ def driver_rows(answers: ShownAnswers) -> list[dict[str, Any]]:
             "name": answers.names[row],
             "consequence": reads.consequences[row] if reads.consequences else "",
             "clone": int(clone_of[row]) or "none",
-            "clonality": answers.patient_clonality[clone_of[row]] or f"left out: {answers.flags[row]}",
+            "clonality": CALLS[answers.mutation_clonality.calls[row]] or f"left out: {answers.flags[row]}",
             "probability": f"{answers.likeliest[1][row]:.2f}".replace("nan", "") if clone_of[row] else "",
             "lost_in": int(answers.lost_in[row]),
+            "loss": loss_text(answers.loss_probability[row]),
         }
         for row in rows
     ]
+
+
+def loss_text(probability: float) -> str:
+    return support_text(probability) if probability >= POSSIBLE_LOSS else ""
+
+
+def pair_rows(answers: ShownAnswers) -> list[dict[str, Any]]:
+    """Each pair of drivers, with its likeliest outcome or, without probabilities, that of the reported tree."""
+    order = answers.driver_order
+    labels = {row: shorten(answers.label(row), 40) for row in order.rows[:MOST_PAIRED]}
+    uses = Counter(labels.values())
+    labels |= {row: f"{text} ({shorten(answers.names[row], 30)})" for row, text in labels.items() if uses[text] > 1}
+    rows = []
+    for first, second, chances, in_tree in order.pairs(MOST_PAIRED):
+        chances = [] if math.isnan(chances[0]) else chances
+        rows.append(
+            {
+                "drivers": [(labels[row], int(answers.clone_of[row]) or "none") for row in (first, second)],
+                "chances": chances,
+                "outcome": OUTCOMES[chances.index(max(chances)) if chances else in_tree],
+                "is_sure": max(chances, default=0) >= WELL_SUPPORTED,
+            }
+        )
+    return rows
 
 
 def listed_mutations(answers: ShownAnswers) -> Ints:
@@ -151,6 +184,7 @@ def mutation_rows(answers: ShownAnswers) -> tuple[list[str], list[tuple[str, ...
         "Consequence": texts(reads.consequences),
         "Multiplicity": [str(copies or "") for copies in answers.multiplicity[rows].tolist()],
         "Lost in": [str(clone or "") for clone in answers.lost_in[rows].tolist()],
+        "Loss probability": list(map(loss_text, answers.loss_probability[rows].tolist())),
         "Probability": [f"{chance:.2f}".replace("nan", "") for chance in chances],
         "Flags": texts(answers.flags),
     }

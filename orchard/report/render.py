@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from orchard.analysis.options import FIGURE_FORMATS
-from orchard.report import exports, tables, timeline_tables
+from orchard.report import exports, posterior_tables, tables, timeline_tables
 from orchard.report.blocks import BlockTable
 from orchard.report.mutation_samples import mutation_sample_table
 from orchard.report.shown import ShownAnswers
@@ -26,13 +26,18 @@ TABLES: dict[str, Callable[[ShownAnswers], Table | BlockTable]] = {
     "exports/clonevol.tsv": exports.clonevol_table,
     "exports/revolver.tsv": exports.revolver_table,
     "exports/metient.tsv": exports.metient_table,
+    "tables/other_trees.tsv": posterior_tables.other_tree_table,
+    "tables/driver_pairs.tsv": posterior_tables.driver_pair_table,
 }
 PAGE, SUMMARY, MULTIQC, TREE, CONSENSUS = "report.html", "summary.json", "orchard_mqc.json", "tree.nwk", "consensus.nwk"
 MACHINA = ("exports/machina_tree.txt", "exports/machina_labeling.txt", "exports/machina_colors.txt")
 METIENT_TREE = "exports/metient_tree.txt"
 COHORT = "cohort"
 COHORT_FILES = [f"{COHORT}/{name}" for name in ("patients.tsv", "genes.tsv", "driver_orders.tsv", "revolver.tsv", PAGE)]
-FIGURES = ("tree", "consensus", "composition", "fish", "vaf_fit", "clone_number", "heat_map", "spectra", "sites")
+FIGURES = (
+    *("tree", "consensus", "composition", "fish", "vaf_fit", "clone_number", "heat_map", "spectra", "sites"),
+    "other_trees",
+)
 
 
 def figure_files(formats: Sequence[str]) -> dict[str, tuple[str, str]]:

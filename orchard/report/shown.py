@@ -1,8 +1,10 @@
-"""The answers, with the choice of what the figures and the page show of them."""
+"""The answers, with the analyses that several outputs share and the choice of what the figures and the page show."""
 
 from functools import cached_property
 
 from orchard.analysis.answers import Answers
+from orchard.analysis.driver_order import DriverOrder, order_drivers
+from orchard.analysis.mutation_clonality import MutationClonality, call_clonality
 from orchard.report.view import View, choose_view
 
 LOW_PURITY = 0.1  # below this, a sample's clones are hard to see among all its cells
@@ -12,6 +14,14 @@ class ShownAnswers(Answers):
     @cached_property
     def view(self) -> View:
         return choose_view(self.parents, self.prevalence, self.own_share)
+
+    @cached_property
+    def driver_order(self) -> DriverOrder:
+        return order_drivers(self)
+
+    @cached_property
+    def mutation_clonality(self) -> MutationClonality:
+        return call_clonality(self)
 
     @cached_property
     def shows_cancer_cells(self) -> bool:

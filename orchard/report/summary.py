@@ -5,6 +5,8 @@ import math
 from collections import Counter
 from typing import Any
 
+from orchard.analysis.driver_order import MOST_DRIVERS
+from orchard.analysis.other_trees import likeliest_trees
 from orchard.analysis.purity import NOT_DETECTED
 from orchard.analysis.seeding import find_seeding
 from orchard.model.trees import WELL_SUPPORTED
@@ -28,7 +30,7 @@ MULTIQC_COLUMNS: dict[str, dict[str, Any]] = {
 
 
 def summarise(answers: ShownAnswers) -> dict[str, Any]:
-    trees, support = answers.trees, answers.trees.support
+    trees, support, n_drivers = answers.trees, answers.trees.support, int(answers.is_driver.sum())
     return {
         "summary_version": SUMMARY_VERSION,
         "orchard_version": VERSION,
@@ -61,12 +63,15 @@ def summarise(answers: ShownAnswers) -> dict[str, Any]:
             {"site": site.site, "seeding": site.pattern, "support": site.pattern_support, "clones": site.clones}
             for site in find_seeding(answers)
         ],
+        "tree_probability": next((tree.probability for tree in likeliest_trees(trees) if tree.is_reported), None),
+        "n_drivers": n_drivers,
+        "n_paired_drivers": min(n_drivers, MOST_DRIVERS),
     }
 
 
 def describe_sample(answers: ShownAnswers, column: int) -> dict[str, Any]:
     trees, purity = answers.trees, answers.purity
-    limit = float(purity.detection_limit[column])
+    limit, diversity = float(purity.detection_limit[column]), float(answers.diversity[column])
     return {
         "name": trees.samples[column],
         "given_purity": purity.given[column],
@@ -77,6 +82,7 @@ def describe_sample(answers: ShownAnswers, column: int) -> dict[str, Any]:
         "detection_limit": None if math.isnan(limit) else float(f"{limit:.3g}"),
         "time": trees.times[column] or None if trees.times else None,
         "site": trees.sites[column] or None if trees.sites else None,
+        "shannon_diversity": None if math.isnan(diversity) else diversity,
     }
 
 

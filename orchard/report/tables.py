@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orchard.analysis.clonality import CLONALITY
+from orchard.analysis.mutation_clonality import CALLS
 from orchard.analysis.seeding import find_seeding
 from orchard.analysis.spectra import SBS96, SUBSTITUTIONS, ninety_six_classes, six_classes
 from orchard.model.arrays import Ints, in_blocks
@@ -50,12 +51,14 @@ def mutation_table(answers: ShownAnswers) -> BlockTable:
             *(unless_zero(values[rows]) for values in (likeliest, answers.multiplicity, answers.lost_in)),
             text(reads.protein_changes),
             Column(("no", "yes"), answers.is_driver[rows].astype(np.int64)),
-            Column(answers.patient_clonality, answers.clone_of[rows]),
+            Column(CALLS, answers.mutation_clonality.calls[rows]),
+            numbers(answers.mutation_clonality.probability[rows], 6),
+            numbers(answers.loss_probability[rows], 6),
         ]
 
     header = (
         "id name chromosome position ref alt gene consequence clone probability flags likeliest_clone "
-        "multiplicity lost_in protein_change driver clonality"
+        "multiplicity lost_in protein_change driver clonality clonal_probability loss_probability"
     )
     return BlockTable(header.split(), map(block, in_blocks(np.arange(reads.n_mutations), 1)))
 
@@ -88,18 +91,18 @@ def frequency_table(answers: ShownAnswers) -> Table:
     def rows() -> Iterator[Sequence[object]]:
         purity = answers.purity
         columns = answers.trees.samples, purity.used.round(6).tolist(), purity.sources, purity.detection_limit.tolist()
-        samples = list(zip(*columns, strict=True))
+        samples = list(zip(*columns, answers.diversity.tolist(), strict=True))
         kinds = answers.prevalence, answers.ccf, answers.own_share, *answers.ccf_intervals
         # Rounding keeps the solver's last bits from showing as 1e-17.
         for clone, values in enumerate(np.stack(kinds, axis=2).round(6) + 0.0):
             cells = zip(samples, values.tolist(), answers.clonality[clone].tolist(), strict=True)
-            for (sample, *source, limit), (prevalence, ccf, own, low, high), code in cells:
+            for (sample, *source, limit, diversity), (prevalence, ccf, own, low, high), code in cells:
                 clonality = CLONALITY[code] if clone else None
-                yield clone, sample, prevalence, ccf, own, *source, ccf, low, high, clonality, limit
+                yield clone, sample, prevalence, ccf, own, *source, ccf, low, high, clonality, limit, diversity
 
     header = (
         "clone sample cellular_prevalence cancer_cell_fraction own_share purity purity_source "
-        "ccf ccf_low ccf_high clonality detection_limit"
+        "ccf ccf_low ccf_high clonality detection_limit shannon_diversity"
     )
     return Table(header.split(), rows())
 

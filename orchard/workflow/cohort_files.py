@@ -113,7 +113,8 @@ def link(folder: Path, start: Path) -> str:
 
 
 def read_patient(name: str, folder: Path) -> PatientResult:
-    mutations = read_frame(folder / "tables/mutations.tsv", "gene", "consequence", "clone", "probability")
+    columns = "gene", "consequence", "clone", "probability"
+    mutations = read_frame(folder / "tables/mutations.tsv", *columns, optional=["clonal_probability"])
     relations = read_frame(folder / "tables/ancestor_support.tsv", "ancestor", "descendant", "support", "in_tree")
     try:
         placed = mutations[mutations["clone"] != "NA"].astype({"clone": "int64"})
@@ -121,6 +122,9 @@ def read_patient(name: str, folder: Path) -> PatientResult:
             probability=placed["probability"].replace("NA", "1").astype("float64"),
             clonal=placed["clone"].isin(clonal_clones(folder)),
         )
+        if "clonal_probability" in placed:
+            chance = placed["clonal_probability"].replace("NA", "nan").astype("float64")
+            placed["clonal"] = (chance > 0.5) | (chance.isna() & placed["clonal"])
         in_tree = relations[relations["in_tree"] == "yes"][["ancestor", "descendant", "support"]].to_numpy().tolist()
         ancestors = {(int(above), int(below)): float(support) for above, below, support in in_tree}
     except DAMAGE:

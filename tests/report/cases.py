@@ -11,6 +11,7 @@ from orchard.formats.ssm import write_ssm
 from orchard.formats.tsv import format_tsv
 from orchard.model.copies import CopyNumbers
 from orchard.model.observation import ObservationModel
+from orchard.model.posterior import N_CLASSES, N_LEVELS, Posterior
 from orchard.model.reads import CellState, Reads
 from orchard.model.topology import ancestry, frequencies
 from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
@@ -129,6 +130,29 @@ def result_on(parents, n_samples=2, n_mutations=None, seed=0, absent=0.0):
     reads = Reads(ids, samples, variant, np.full(variant.shape, 100), np.full(variant.shape, 0.5))
     clusters = tuple(ids[node :: len(parents)] for node in range(len(parents)))
     return reads, Trees(samples, clusters, parents[None], phi[None], np.zeros(1), np.ones(1, np.int64))
+
+
+def posterior_of(ids, draws, n_samples, fractions=1.0):
+    """Each draw is its labels and its parents, which both priors share. `fractions` is clusters x samples."""
+    labels, parents = (np.array(part, np.int64) for part in zip(*draws, strict=True))
+    pooled = np.zeros((*parents.shape, 3, n_samples))
+    pooled[:, :, 0], pooled[:, :, 1] = 1024 * np.array(fractions), 1024
+    classes, levels = np.zeros((*parents.shape, N_CLASSES)), np.full((len(draws), N_LEVELS + n_samples), 0.1)
+    purity, chains = np.ones((len(draws), n_samples)), np.zeros(len(draws), np.int64)
+    return Posterior(ids, labels, parents, pooled, classes, levels, purity, chains, parents)
+
+
+def with_drawn(result, drawn):
+    """With these trees behind its support."""
+    reads, trees = result
+    parents = trees.best.parents
+    return reads, replace(trees, support=Support(np.ones(len(parents)), ancestry(parents), parents, len(drawn), drawn))
+
+
+def with_probabilities(trees, **changed):
+    given = trees.assignments
+    probability = [changed.get(name, own) for name, own in zip(given.ids, given.probability, strict=True)]
+    return replace(trees, assignments=replace(given, probability=probability))
 
 
 def random_parents(n_nodes, seed):

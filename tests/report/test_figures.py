@@ -28,6 +28,7 @@ from tests.report.cases import (
     result_on,
     small_result,
     solid_result,
+    with_drawn,
 )
 
 
@@ -62,6 +63,8 @@ def with_drivers(reads, trees):
         solid_result(),
         with_drivers(*result_on(random_parents(30, 4), 5, 90)),
         with_drivers(*result_on(np.arange(12), 20, 2000)),
+        with_drawn(result_on(random_parents(30, 5)), [random_parents(30, seed) for seed in range(9)]),
+        with_drawn(result_on([0, 1, 2, 3]), [random_parents(4, seed) for seed in range(20)]),
         result_on([0], 1),
         result_on(np.arange(40) * 9 // 10, 2),
         result_on(random_parents(3, 0), 90),
@@ -224,3 +227,45 @@ def test_points_are_spread_over_the_fitted_cells(seed):
     assert np.array_equal(evenly_spread(mask, mask.sum()), np.nonzero(mask))
     rows, columns = evenly_spread(mask, 10)
     assert mask[rows, columns].all() and (np.diff(rows * 3 + columns) > 0).all()
+
+
+def fit_points(reads, trees):
+    """Each point of the fit figure as (expected, observed) VAF, read off its axes."""
+    shapes = draw_figures(answers_of(reads, trees))["vaf_fit"].shapes
+    (diagonal,) = (shape.paths[0] for shape in shapes if getattr(shape, "dashed", False))
+    top = next(float(shape.text) for shape in shapes if isinstance(shape, Text))
+    centres = np.vstack([shape.centres for shape in shapes if isinstance(shape, Dots)])
+    return top * ((centres - diagonal[0]) / np.subtract(diagonal[1], diagonal[0])) ** 2
+
+
+def test_the_fit_shows_a_missed_clone_even_if_the_omegas_follow_the_reads():
+    reads, trees = solid_result()
+    reads.variant[3, 2] = 100  # a VAF of 0.01, where its clone predicts 0.3
+    trees.histories.omega[3, 2] = 0.01 / 0.6
+    points = fit_points(reads, trees)
+    far = points[abs(points[:, 0] - points[:, 1]) > 0.2]
+    assert far == pytest.approx(np.array([[0.3, 0.001], [0.3, 0.01]]), abs=1e-3)  # the first is the lost APC
+    assert (abs(points[:, 0] - points[:, 1]) < 1e-3).sum() == len(points) - 5
+
+
+def test_the_fit_supposes_no_more_mutant_copies_than_stated():
+    reads, trees = solid_result()
+    assert fit_points(reads, trees)[:, 0].max() == pytest.approx(0.8, abs=1e-3)
+    reads.copies.minor[0] = 1
+    assert fit_points(reads, trees)[:, 0].max() == pytest.approx(0.4, abs=1e-3)
+
+
+def test_the_fit_of_plasma_fills_its_figure():
+    reads, trees = small_result()
+    trees.phi[0, 1:] /= 1000
+    drawing = draw_figures(answers_of(replace(reads, total=reads.total * 1000), trees))["vaf_fit"]
+    heights = [y for shape in drawing.shapes if isinstance(shape, Dots) for _, y in shape.centres]
+    assert np.ptp(heights) > 150
+
+
+def test_a_loss_on_the_tree_has_its_probability():
+    reads, trees = solid_result()
+    histories = replace(trees.histories, loss_probability=[0, 0.978, 0, 0, 0, 0])
+    trees = replace(trees, histories=histories)
+    for genes, text in (((), "lost APC p.R1450* (0.97)"), (("KRAS",), "1 lost (0.97)")):
+        assert text in [label.text for label in texts(draw_figures(answers_of(reads, trees, genes=genes))["tree"])]

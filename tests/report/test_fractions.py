@@ -21,7 +21,7 @@ def test_mutations_have_their_histories():
     rows = rows_of("tables/mutations.tsv", *solid_result())
     assert picked(rows, "multiplicity", "lost_in", "protein_change", "driver", "clonality") == [
         ("2", "NA", "p.R175H", "yes", "clonal"),
-        ("1", "3", "p.R1450*", "yes", "clonal"),
+        ("1", "3", "p.R1450*", "yes", "clonal then lost"),
         ("1", "NA", "p.G12D", "yes", "subclonal"),
         ("1", "NA", "", "no", "subclonal"),
         ("1", "NA", "p.L25=", "no", "subclonal"),

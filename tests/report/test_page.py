@@ -14,10 +14,12 @@ from tests.report.cases import (
     answers_of,
     awkward_result,
     files_of,
+    posterior_of,
     random_parents,
     result_on,
     small_result,
     solid_result,
+    with_drawn,
 )
 
 
@@ -169,3 +171,21 @@ def test_two_cancers_are_announced(visit):
 def test_a_thousand_mutations_fit_in_two_megabytes(n_clones, n_samples):
     answers = answers_of(*result_on(random_parents(n_clones, 0), n_samples, 1000), figure_formats=())
     assert len(picture_files(answers)["report.html"].encode()) < 2e6
+
+
+def test_the_page_orders_the_drivers_and_shows_what_is_in_doubt(visit):
+    reads, trees = with_drawn(solid_result(), [(0, 1, 1, 2)] * 3 + [(0, 1, 1, 1)])
+    posterior = posterior_of(("m0", "m1", "m2"), [((1, 1, 2), (0, 1))] * 3 + [((1, 2, 2), (0, 1))], 5)
+    histories = replace(trees.histories, loss_probability=[0.01, 0.97, 0, 0, 0, 0])
+    trees = replace(trees, posterior=posterior, histories=histories)
+    page = visit(files_of(reads, trees, genes=("TP53", "APC", "KRAS"), figure_formats=())["report.html"])
+    verdicts = ["same clone, but in doubt", "TP53 p.R175H first", "APC p.R1450* first, but in doubt"]
+    assert column(page, "#driver-pairs tbody tr", 3) == verdicts
+    assert page.locator("#driver-pairs .bold").all_text_contents() == verdicts[1:2]
+    assert column(page, "#driver-pairs tbody tr", 4) == ["0.25", "1.00", "0.75"]
+    assert column(page, "#likeliest-trees tbody tr", 2) == ["75.0", "25.0"]
+    assert column(page, "#likeliest-trees tbody tr", 3) == ["The reported tree", "4 under 1, not 2"]
+    assert page.locator("#figure-other_trees svg").is_visible()
+    assert column(page, "#drivers tbody tr", 5) == ["clonal", "clonal then lost", "subclonal"]
+    assert column(page, "#drivers tbody tr", 8) == ["", "0.97", ""]
+    assert column(page, "#purity tbody tr", 7)[::2] == ["0.95", "0.00", "NA"]

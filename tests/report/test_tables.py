@@ -16,6 +16,8 @@ from tests.report.cases import (
     files_of,
     read_rows,
     small_result,
+    solid_result,
+    texts_of,
 )
 
 
@@ -150,3 +152,14 @@ def test_reads_of_other_samples_are_refused():
     reads, trees = small_result()
     with pytest.raises(InputError, match="different samples"):
         answers_of(replace(reads, samples=reads.samples[::-1]), trees)
+
+
+def test_diversity_is_shannons_index_among_the_cancer_cells():
+    files = texts_of(answers_of(*solid_result()))
+    rows = read_rows(files["tables/clone_samples.tsv"])
+    by_sample = {row["sample"]: row["shannon_diversity"] for row in rows}
+    assert list(rows[0])[-1] == "shannon_diversity"
+    assert float(by_sample["colon a"]) == pytest.approx(-0.4 * np.log(0.2) - 0.6 * np.log(0.6), abs=1e-6)
+    assert (by_sample["liver"], by_sample["remission"]) == ("0", "NA")
+    summarised = [sample["shannon_diversity"] for sample in json.loads(files["summary.json"])["samples"]]
+    assert summarised[::2] == [float(by_sample["colon a"]), 0, None]

@@ -14,7 +14,7 @@ from orchard.model.errors import InputError, OrchardError
 from orchard.report.figures import font
 from orchard.workflow.run_patients import folder_names, run_each
 from orchard_tools.cli import execute
-from tests.report.cases import read_rows, solid_result
+from tests.report.cases import read_rows, solid_result, with_probabilities
 
 # Each patient's genes: in the trunk, and in a subclone. The last has no usable reads.
 PATIENTS = {"A": ("TP53 APC", "KRAS APC"), "=B #1": ("TP53", "KRAS"), "cohort": ("KRAS", "TP53"), "<b>": ("", "")}
@@ -117,6 +117,13 @@ def test_an_order_needs_support_and_a_result_may_lack_clonality(tmp_path):
         ["TP53", "KRAS", "patient (sure)"],
     ]
     assert tables["patients"]["clonal_drivers"].tolist() == ["APC,TP53"] * 3
+
+
+def test_a_driver_that_is_probably_not_in_the_trunk_counts_as_subclonal(tmp_path):
+    reads, trees = solid_result()
+    library.write_report(reads, with_probabilities(trees, m0=0.1), tmp_path, library.ReportOptions(figure_formats=()))
+    patients = library.cohort_tables(tmp_path)["patients"]
+    assert patients[["clonal_drivers", "subclonal_drivers"]].to_numpy().tolist() == [["APC", "KRAS,TP53"]]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from orchard.report.figures.composition import draw_composition, draw_sites
 from orchard.report.figures.drawing import Drawing
 from orchard.report.figures.fish import draw_fish
 from orchard.report.figures.heat_map import draw_heat_map
+from orchard.report.figures.other_trees import draw_other_trees
 from orchard.report.figures.phylogram import draw_tree
 from orchard.report.figures.spectra import draw_spectra
 from orchard.report.figures.svg import encode_svg
@@ -25,6 +26,7 @@ def draw_figures(answers: ShownAnswers) -> dict[str, Drawing]:
         "heat_map": draw_heat_map(answers),
         "spectra": draw_spectra(answers),
         "sites": draw_sites(answers),
+        "other_trees": draw_other_trees(answers),
     }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from orchard.model.arrays import Ints
 from orchard.model.topology import children_of, preorder
 from orchard.model.trees import WELL_SUPPORTED
 from orchard.model.wording import counted, shorten, support_text
@@ -20,6 +21,7 @@ LONGEST_PATH = 300.0  # of the branches from the root to a leaf, in points
 RADIUS, STUB, LINE, GAP = 7.0, 4.0, 9.5, 6.0
 NUMBERS = 12.0  # the height that a branch's numbers take above it, and again below
 MOST_DRIVERS, MOST_LOST = 12, 6  # named on one branch
+LONGEST_NAME = 32
 
 
 @dataclass(eq=False)
@@ -72,19 +74,29 @@ def branch_of(answers: ShownAnswers, clone: int, unit: float) -> Branch:
     size = answers.sizes[clone]
     span = max(size * unit, text_width(f"{size:,}", SMALL) + 4, text_width("1.00", SMALL) + 4)
     named = np.array(answers.named_rows, np.int64)
-    gained = [answers.label(row) for row in named[answers.clone_of[named] == clone].tolist()]
-    lost = [f"lost {answers.label(row)}" for row in named[answers.lost_in[named] == clone].tolist()]
-    n_unnamed = int(np.count_nonzero(answers.lost_in == clone)) - len(lost[:MOST_LOST])
+    gained = [shorten(answers.label(row), LONGEST_NAME) for row in named[answers.clone_of[named] == clone].tolist()]
     gained[MOST_DRIVERS:] = [f"{len(gained) - MOST_DRIVERS:,} more"] * (len(gained) > MOST_DRIVERS)
-    lost[MOST_LOST:] = [f"{n_unnamed:,}{' more' * bool(lost)} lost"] * bool(n_unnamed)
+    lost = losses_of(answers, clone, named[answers.lost_in[named] == clone][:MOST_LOST])
     lines = (*((line, INK) for line in wrap(gained, span)), *((line, LOSS) for line in wrap(lost, span)))
     return Branch(size * unit, span, lines, NUMBERS + LINE * len(lines), NUMBERS)
+
+
+def losses_of(answers: ShownAnswers, clone: int, named: Ints) -> list[str]:
+    """The named mutations that the clone lost, and the number of the others. Each has its probability, if known."""
+
+    def chance(rows: Ints) -> str:
+        mean = float(answers.loss_probability[rows].mean())
+        return "" if np.isnan(mean) else f" ({support_text(mean)})"
+
+    lost = [shorten(f"lost {answers.label(row)}", LONGEST_NAME) + chance(np.array([row])) for row in named.tolist()]
+    others = np.setdiff1d(np.flatnonzero(answers.lost_in == clone), named)
+    return [*lost, f"{len(others):,}{' more' * bool(lost)} lost{chance(others)}"] if len(others) else lost
 
 
 def wrap(names: list[str], width: float) -> list[str]:
     lines: list[str] = []
     for name, count in Counter(names).items():
-        name = shorten(name, 32) + f" \N{MULTIPLICATION SIGN}{count}" * (count > 1)
+        name += f" \N{MULTIPLICATION SIGN}{count}" * (count > 1)
         if lines and text_width(f"{lines[-1]}, {name}", FONT_SIZE) < width - 3:
             lines[-1] += f", {name}"
         else:
@@ -138,4 +150,6 @@ def caption(answers: ShownAnswers) -> str:
         sentences.append(f"Below it is its support; a branch with less than {WELL_SUPPORTED} is dashed.")
     if answers.lost_in.any():
         sentences.append("Red marks inherited mutations that the clone lost, as by deletion or LOH.")
+        if not np.isnan(answers.loss_probability).all():
+            sentences.append("In brackets is the probability of the loss, or the mean of several.")
     return " ".join(sentences)
