@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from orchard.formats.members import Members, pack_members
+from orchard.formats.members import Members, narrowed, pack_members
 from orchard.formats.newick import format_newick
 from orchard.formats.outputs import write_outputs
 from orchard.formats.params import as_flag, as_label, as_list, as_name, as_names, as_purity
+from orchard.formats.posterior import SPARSE, posterior_members, read_posterior
 from orchard.formats.ssm import read_ssm
 from orchard.formats.text import AnyPath
 from orchard.model.errors import InputError
@@ -22,7 +23,7 @@ from orchard.model.reads import Reads
 from orchard.model.trees import ROUNDING, Assignments, CcfIntervals, Histories, SizeScores, Support, Trees
 from orchard.model.version import VERSION
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OverflowError)
 
 
@@ -86,6 +87,7 @@ def trees_from_members(members: Members) -> Trees:
         histories=read_histories(members),
         intervals=read_intervals(members),
         fingerprint=read_fingerprint(members),
+        posterior=read_posterior(members),
     )
     if trees.probabilities.min() < 0 or not 0 < trees.probabilities.max() <= 1 + ROUNDING:
         raise InputError("prob.npy does not hold probabilities")
@@ -141,7 +143,9 @@ def read_observation(members: Members) -> ObservationModel | None:
 def read_histories(members: Members) -> Histories | None:
     if "multiplicity.npy" not in members:
         return None
-    return Histories(members.ints("multiplicity.npy"), members.ints("lost_in.npy"), members.floats("fitted_omega.npy"))
+    loss = members.floats("loss_prob.npy") if "loss_prob.npy" in members else None
+    omega = members.floats("fitted_omega.npy")
+    return Histories(members.ints("multiplicity.npy"), members.ints("lost_in.npy"), omega, loss)
 
 
 def read_intervals(members: Members) -> CcfIntervals | None:
@@ -209,6 +213,10 @@ def format_archive(trees: Trees) -> bytes:
             "lost_in": histories.lost_in,
             "fitted_omega": histories.omega.astype(np.float32),  # by far the largest member of a clone result
         }
+        if histories.loss_probability is not None:
+            members["loss_prob"] = narrowed(histories.loss_probability)
+    if posterior := trees.posterior:
+        members |= posterior_members(posterior)
     if intervals := trees.intervals:
         members |= {"ccf_low": intervals.low, "ccf_high": intervals.high}
     if fingerprint := trees.fingerprint:
@@ -219,7 +227,7 @@ def format_archive(trees: Trees) -> bytes:
             "fingerprint_names": fingerprint.names.astype(np.uint32),
             "fingerprint_fitted": fingerprint.fitted,
         }
-    return pack_members(members)
+    return pack_members(members, (*SPARSE, "loss_prob"))
 
 
 def write_archive(trees: Trees, path: AnyPath) -> None:

@@ -4,6 +4,7 @@ import io
 import json
 import math
 import zipfile
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -63,8 +64,19 @@ class Members:
             return member.read(self._archive.getinfo(name).file_size)
 
 
-def pack_members(members: dict[str, Any]) -> bytes:
-    """Zip arrays as NAME.npy and other values as NAME.json. The same contents always give the same bytes."""
+def narrowed(array: Floats | Ints) -> np.ndarray:
+    """In the smallest type that holds every value exactly, so that what is read back gives the same report."""
+    for kind in (np.float32,) if array.dtype.kind == "f" else (np.int8, np.int16, np.int32):
+        if np.array_equal(narrow := array.astype(kind), array):
+            return narrow
+    return array
+
+
+def pack_members(members: dict[str, Any], sparse: Container[str] = ()) -> bytes:
+    """Zip arrays as NAME.npy and other values as NAME.json. The same contents always give the same bytes.
+
+    Of the arrays of decimals, only those named in `sparse` are compressed.
+    """
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as archive:
         for name, value in members.items():
@@ -76,6 +88,6 @@ def pack_members(members: dict[str, Any]) -> bytes:
                 member, data = zipfile.ZipInfo(f"{name}.json"), json.dumps(value).encode() + b"\n"
             member.external_attr = 0o644 << 16
             # Fitted frequencies barely compress, and trying takes longer than a small search.
-            dense = isinstance(value, np.ndarray) and value.dtype.kind == "f"
+            dense = isinstance(value, np.ndarray) and value.dtype.kind == "f" and name not in sparse
             archive.writestr(member, data, zipfile.ZIP_STORED if dense else zipfile.ZIP_DEFLATED, compresslevel=1)
     return out.getvalue()

@@ -32,7 +32,7 @@ def reads_for_trees(reads: Reads, trees: Trees) -> Reads:
     """The reads, with their samples in the order of the trees'. They must be those that the trees came from."""
     recheck(reads, trees)
     reads = in_sample_order(reads, trees.samples, "the trees")
-    reads.rows(chain(*trees.clusters, trees.assignments.ids if trees.assignments else ()))
+    reads.rows(chain(*trees.clusters, *(part.ids for part in (trees.assignments, trees.posterior) if part)))
     if (recorded := trees.fingerprint) is not None and len(recorded.samples) == reads.n_samples:
         is_reordered = set(recorded.samples) == set(reads.samples)
         as_recorded = in_sample_order(reads, recorded.samples, "the trees") if is_reordered else reads

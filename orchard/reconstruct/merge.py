@@ -88,6 +88,7 @@ def merge_trees(results: Sequence[Trees]) -> Trees:
         # These belong to one best tree, which may no longer be the best.
         support=results[0].support if same_best else None,
         intervals=results[0].intervals if same_best else None,
+        posterior=results[0].posterior if same_best else None,
         fingerprint=next((result.fingerprint for result in results if result.fingerprint), None),
         stored_probabilities=None,
     )

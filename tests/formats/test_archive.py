@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 from omicsdata.npz.archive import Archive
 
-from orchard import InputError, read_archive, reconstruct_trees, write_archive
+from orchard import InputError, merge_trees, read_archive, reconstruct_trees, write_archive
 from orchard.formats import members
 from orchard.formats.newick import format_newick
 from orchard.model.observation import ObservationModel
 from orchard.model.trees import Assignments, CcfIntervals, Histories, SizeScores, Support
 from tests import twins
+from tests.report.cases import posterior_of
 
 
 @pytest.fixture(scope="module")
@@ -25,8 +26,9 @@ def trees():
         garbage=("g",),
         purity=(0.5, None, 0.0),
         purity_estimated=(True, False, False),
-        observation=ObservationModel(*np.linspace(0, 1, 18).reshape(6, 3), overdispersion=0.002, bias=0.01),
-        histories=Histories(np.array([2, 1]), np.array([0, 3]), np.array([[0.5, 0.25, 1.5], [0.0, 0.125, 1.0]])),
+        observation=ObservationModel(*np.linspace(0, 1, 18).reshape(6, 3), 0.002, 0.01, 4.0, 0.003, 0.02, 0.0004),
+        histories=Histories([2, 1], [0, 3], [[0.5, 0.25, 1.5], [0.0, 0.125, 1.0]], [0.1, 0.9]),
+        posterior=posterior_of(("s0", "s1", "g"), [((1, 2, 3), (0, 1, -1)), ((1, 1, 2), (2, 0, -1))], 3),
         intervals=CcfIntervals(np.full((6, 3), 0.1), np.full((6, 3), 0.3)),
         warnings=("careful",),
         assignments=Assignments(("s0", "g"), np.array([1, 2]), np.array([0.9, 0.1]), ("", "fits no clone")),
@@ -84,6 +86,58 @@ def test_a_stored_archive_of_format_2_opens_whole():
     assert trees.support.replicates == 20
 
 
+def test_a_stored_archive_of_format_3_opens_whole():
+    trees = read_archive(Path(__file__).with_name("format-3.npz"))
+    posterior = trees.posterior
+    assert trees.provenance["format_version"] == 3
+    assert set(posterior.ids) <= set(trees.assignments.ids)
+    assert posterior.flat_parents.shape == posterior.parents.shape
+    assert set(posterior.chains.tolist()) == {0, 1, 2, 3}
+    assert trees.histories.loss_probability.shape == (60,)
+    assert min(trees.observation.scatter, trees.observation.copy_error, trees.observation.systematic) > 0
+    assert trees.support.drawn.shape == (20, trees.n_nodes)
+
+
+def test_numbers_are_stored_in_the_smallest_type_that_is_exact(path):
+    with np.load(path) as arrays:
+        kinds = [arrays[f"posterior_{name}"].dtype.name for name in ("labels", "parents", "pooled", "levels")]
+    assert kinds == ["int8", "int8", "float32", "float64"]
+    assert [members.narrowed(np.array([-1, most])).itemsize for most in (127, 128, 2**31)] == [1, 2, 8]
+
+
+def test_merging_keeps_the_posterior_only_with_its_tree(trees):
+    parents = np.arange(6) if not trees.best.parents.any() else np.zeros(6)
+    better = dataclasses.replace(
+        trees, parents=[parents], phi=trees.phi[:1], log_likelihoods=[trees.log_likelihoods[0] + 1], counts=[1]
+    )
+    assert merge_trees([trees, trees]).posterior is trees.posterior
+    assert merge_trees([trees, better]).posterior is None
+
+
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [
+        ("ids.json", None),
+        ("ids.json", b'["s0", "s0", "g"]'),
+        ("labels.npy", None),
+        ("labels.npy", npy(np.array([[1, 2, 4], [1, 1, 2]]))),
+        ("labels.npy", npy(np.array([[1, 3, 3], [1, 1, 2]]))),
+        ("parents.npy", npy(np.array([[2, 1, -1], [2, 0, -1]]))),
+        ("parents.npy", npy(np.array([0, 1, -1]))),
+        ("flat_parents.npy", npy(np.array([[0, 3, -1], [2, 0, -1]]))),
+        ("flat_parents.npy", npy(np.array([[0, -2, -1], [2, 0, -1]]))),
+        ("pooled.npy", npy(np.full((2, 3, 3, 3), np.nan))),
+        ("purity.npy", npy(np.zeros((2, 3)))),
+        ("chains.npy", npy(np.zeros(0, np.int8))),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_damaged_posterior_gives_one_message(path, name, data):
+    swap_member(path, f"posterior_{name}", data)
+    with pytest.raises(InputError, match=r"result.npz: its posterior is damaged \(.*\); .* write it again$"):
+        read_archive(path)
+
+
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_omicsdata_and_numpy_open_ours(trees, path):
     archive = Archive(str(path))
@@ -119,6 +173,7 @@ def test_archives_of_the_original_and_of_pairtree_open(shared, program, n_nodes)
         ("observation_assayed.npy", lambda t: None, "missing"),
         ("observation_bias.json", lambda t: b"[]", "not a decimal number"),
         ("lost_in.npy", lambda t: npy(np.array([0, 7])), "lost in a node outside"),
+        ("loss_prob.npy", lambda t: npy(np.array([0, 1.5])), "outside 0 to 1"),
         ("fitted_omega.npy", lambda t: npy(np.ones((2, 2))), "shape"),
         ("ccf_high.npy", lambda t: None, "missing"),
         ("purity_estimated.json", lambda t: b"[1, 0, 0]", "true or false"),
