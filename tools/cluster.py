@@ -25,11 +25,18 @@ from orchard.workflow.clustering import cluster_mutations, with_fitted_omegas
 from .options import Cores, OutArchive, Seed, Ssm
 from .reconstruct import Monoprimary, log_summary
 
-ClusterMethod = Annotated[Method, typer.Option("--method", help="Our mixture model, or the paper's merging.")]
+ClusterMethod = Annotated[Method, typer.Option("--method", help="Our posterior sampler, or the paper's merging.")]
 NumClones = Annotated[
-    int | None, typer.Option("--num-clones", show_default="the best scoring", help="The number of clones to find.")
+    int | None, typer.Option("--num-clones", show_default="the likeliest", help="The number of clones to find.")
 ]
-Replicates = Annotated[int, typer.Option("--replicates", help="Resamplings that measure support; 0 skips that.")]
+Replicates = Annotated[int, typer.Option("--replicates", help="The number of trees drawn for support; 0 skips that.")]
+ExactCopyNumbers = Annotated[
+    bool,
+    typer.Option(
+        "--exact-copy-numbers",
+        help="Take the given copy numbers as exact: suppose no wrong one, and no loss or gain that they do not show.",
+    ),
+]
 
 
 def format_clone_params(trees: Trees) -> str:
@@ -111,6 +118,7 @@ def cluster(
         Path | None,
         typer.Option(readable=False, help="Also write the read counts with the omegas that the clones imply."),
     ] = None,
+    exact_copy_numbers: ExactCopyNumbers = ClusterOptions.exact_copy_numbers,
 ) -> None:
     """Find the clones, and the tree over them with its support values."""
     started = time.perf_counter()
@@ -122,6 +130,7 @@ def cluster(
         force_monoprimary=force_monoprimary,
         num_cpu_cores=num_cpu_cores,
         seed=seed,
+        exact_copy_numbers=exact_copy_numbers,
     )
     support = SupportOptions(
         replicates=replicates, force_monoprimary=force_monoprimary, num_cpu_cores=num_cpu_cores, seed=seed

@@ -7,11 +7,12 @@ from typing import Annotated
 
 import typer
 
+from orchard.analysis.options import split_names
 from orchard.formats.outputs import check_outputs, write_outputs
 from orchard.model.wording import counted
 from orchard.report.render import COHORT, COHORT_FILES, PAGE
 
-from .report import gene_files, listed_genes, split_names
+from .report import gene_files, listed_genes
 
 log = logging.getLogger("orchard")
 

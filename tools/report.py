@@ -1,23 +1,24 @@
 """orchard report: tables, figures and a page for a result archive."""
 
 import os
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from orchard.analysis.options import FIGURE_FORMATS, FigureScale
+from orchard.analysis.options import FIGURE_FORMATS, FigureScale, split_names
 from orchard.formats.archive import read_result
-from orchard.formats.outputs import Content, check_outputs, write_outputs
+from orchard.formats.outputs import check_outputs, write_outputs
 from orchard.formats.report import read_exclusions, read_genes
 from orchard.model.cores import available_cores
 from orchard.model.errors import InputError
-from orchard.report import REPORT_FILES, ReportOptions, ShownAnswers
-from orchard.workflow.report_files import data_files, gather_answers, read_contexts, remove_other_formats
+from orchard.report import REPORT_FILES, ReportOptions
+from orchard.workflow.pictures import pictures_ahead, report_outputs
+from orchard.workflow.report_files import gather_answers, read_contexts, remove_other_formats
 
 from .options import Cores
-from .pictures import Pictures, matplotlib_scratch, pictures_ahead
+from .pictures import matplotlib_scratch
 
 LIST_SUFFIXES = (".txt", ".tsv", ".csv", ".list", ".gz", ".xlsx")
 
@@ -100,12 +101,6 @@ def report(
     remove_other_formats(outdir, options)
 
 
-def split_names(values: Sequence[str] | None, known: Container[str]) -> tuple[str, ...]:
-    """The names in comma-separated lists. A value that is itself a known name is taken whole, commas and all."""
-    names = ([value] if value in known else map(str.strip, value.split(",")) for value in values or ())
-    return tuple(name for group in names for name in group if name)
-
-
 def split_formats(value: str) -> tuple[str, ...]:
     formats = tuple(dict.fromkeys(split_names([value.lower()], ("none",))))
     return ReportOptions(figure_formats=() if formats == ("none",) else formats).figure_formats
@@ -127,9 +122,3 @@ def listed_genes(values: Sequence[str] | None) -> list[str]:
         else:
             genes.append(value)
     return genes
-
-
-def report_outputs(answers: ShownAnswers, outdir: Path, pictures: Pictures) -> dict[Path, Content]:
-    """The pictures are asked for first and written last, so that the tables are made meanwhile."""
-    drawn = pictures(answers)
-    return {outdir / name: content for name, content in (data_files(answers) | drawn).items()}

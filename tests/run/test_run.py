@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 import shutil
 from dataclasses import replace
 
@@ -10,11 +11,10 @@ from orchard.formats.archive import read_archive
 from orchard.formats.params import read_params, write_params
 from orchard.formats.ssm import read_ssm
 from orchard.model.errors import InputError
-from orchard.workflow import pipeline
+from orchard.workflow import job, pipeline
+from orchard.workflow.pictures import report_outputs
 from orchard.workflow.run_patients import folder_names
-from orchard_tools import run as command
 from orchard_tools.cli import execute
-from orchard_tools.report import report_outputs
 
 
 @pytest.fixture(scope="module")
@@ -36,12 +36,12 @@ def inputs(simulated, tmp_path, monkeypatch):
 @pytest.fixture
 def no_report(monkeypatch):
     """Drawing takes most of a small run."""
-    monkeypatch.setattr(command, "report_outputs", lambda *_: {})
+    monkeypatch.setattr(job, "report_outputs", lambda *_: {})
 
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(command, "infer_phylogeny", lambda *_: pytest.fail("the search was started"))
+    monkeypatch.setattr(job, "infer_phylogeny", lambda *_: pytest.fail("the search was started"))
 
 
 def contents(folder):
@@ -56,7 +56,7 @@ def write_sheet(folder, vcfs_by_patient):
 def test_a_samplesheet_gives_the_clones_and_what_the_steps_give(orchard, inputs):
     outcome = orchard("run", "--samplesheet", "p.samplesheet.csv", "--outdir", "out")
     assert (outcome.status, outcome.out) == (0, "")
-    assert set(contents(inputs / "out")) == set(command.RUN_FILES)
+    assert set(contents(inputs / "out")) == set(job.RUN_FILES)
     clones = read_archive("out/clones.npz")
     reads, true_clusters = read_ssm("out/reads.ssm"), read_params("p.truth.json").clusters
     found = [{reads.names[reads.row_of[mutation]] for mutation in cluster} for cluster in clones.clusters]
@@ -120,6 +120,30 @@ def test_options_reach_their_steps(orchard, inputs, no_report):
     clones = read_archive("out/clones.npz")
     assert (clones.purity, clones.n_nodes, clones.support.replicates, clones.seed) == ((0.6, 0.6), 2, 7, 3)
     assert clones.best.parents.tolist() == [0, 1]
+
+
+def test_exact_copy_numbers_reach_the_sampler(orchard, inputs, no_report):
+    assert orchard("run", "p.S1.vcf", "p.S2.vcf", "--outdir", "out", "--exact-copy-numbers").status == 0
+    steps = "cluster", "out/reads.ssm", "out/reads.params.json", "out/trees.npz"
+    assert orchard(*steps, "exact.npz", "--exact-copy-numbers").status == orchard(*steps, "usual.npz").status == 0
+    ran, exact, usual = (
+        read_archive(name).observation.copy_error for name in ("out/clones.npz", "exact.npz", "usual.npz")
+    )
+    assert ran == pytest.approx(exact)
+    assert exact < usual
+
+
+def test_a_report_from_the_archive_has_the_bytes_of_the_runs(orchard, inputs):
+    design = "--solid --mutations 120 --clones 4 --samples 3 --vcfs"
+    assert orchard("simulate", "--out-prefix", "s", *design.split()).status == 0
+    genes = ",".join(set(re.findall(r"GENE\d+", (inputs / "s.S1.vcf").read_text())))
+    options = "--genes", genes, "--figure-formats", "svg"
+    assert orchard("run", "s.samplesheet.csv", "--outdir", "out", *options).status == 0
+    stored = "out/reads.ssm", "out/clones.npz", "--excluded", "out/reads.excluded.tsv", "--patient", "s"
+    assert orchard("report", *stored, "--outdir", "again", *options).status == 0
+    ran, again = contents(inputs / "out"), contents(inputs / "again")
+    assert ran["tables/driver_pairs.tsv"].count(b"\n") > 10
+    assert [name for name in again if "/" in name and again[name] != ran[name]] == []
 
 
 def test_ready_made_clusters_are_kept_as_they_are(orchard, inputs):
@@ -198,7 +222,7 @@ def test_a_rerun_that_fails_at_the_last_step_changes_nothing(orchard, inputs, no
 
     assert orchard("run", "p.ssm", "--outdir", "out").status == 0
     before = contents(inputs / "out")
-    monkeypatch.setattr(command, "report_outputs", fail)
+    monkeypatch.setattr(job, "report_outputs", fail)
     assert orchard("run", "p.S1.vcf", "--outdir", "out").status == status
     assert contents(inputs / "out") == before
 
@@ -226,7 +250,7 @@ def test_a_bug_costs_one_patient_and_ctrl_c_stops_all(orchard, inputs, monkeypat
             raise fault
         return report_outputs(answers, *others)
 
-    monkeypatch.setattr(command, "report_outputs", report)
+    monkeypatch.setattr(job, "report_outputs", report)
     write_sheet(inputs, {"A": ["p.S1.vcf"], "B": ["p.S2.vcf"]})
     outcome = orchard("run", "sheet.tsv", "--outdir", "out", "-n", 1, "--figure-formats", "none")
     assert outcome.status == status
