@@ -19,6 +19,7 @@ orchard cluster counts.ssm params.json trees.npz clones.npz
 #end if
 --replicates $replicates
 $force_monoprimary
+$exact_copy_numbers
 --seed $seed
 @CORES@
 --out-assignments assignments.tsv
@@ -48,8 +49,8 @@ $force_monoprimary
                 </param>
             </when>
         </conditional>
-        <param argument="--num-clones" type="integer" optional="true" min="1" label="Number of clones" help="Leave it empty to take the number that scores best."/>
-        <param argument="--replicates" type="integer" value="200" min="0" max="100000" label="Resamplings that measure support" help="0 is faster, but leaves you without a measure of how far to trust the tree."/>
+        <param argument="--num-clones" type="integer" optional="true" min="1" label="Number of clones" help="Leave it empty to take the likeliest number."/>
+        <param argument="--replicates" type="integer" value="200" min="0" max="100000" label="Trees drawn for support" help="0 is faster, but leaves you without a measure of how far to trust the tree."/>
         <expand macro="monoprimary"/>
         <expand macro="seed"/>
         <param name="wanted" type="select" multiple="true" optional="true" display="checkboxes" label="Further outputs">
@@ -58,6 +59,7 @@ $force_monoprimary
             <option value="clone_parameters">The clones as sample parameters, for Orchard reconstruct or Pairtree</option>
             <option value="fitted_counts">The read counts, corrected for the copy number of each clone</option>
         </param>
+        <param argument="--exact-copy-numbers" type="boolean" truevalue="--exact-copy-numbers" falsevalue="" checked="false" label="Take the given copy numbers as exact" help="No mutation is then explained by a wrong copy number, or by a loss or gain that the copy numbers do not show."/>
     </inputs>
     <outputs>
         <data name="clones" format="npz" from_work_dir="clones.npz" label="${tool.name} on ${on_string}: clone tree"/>
@@ -71,8 +73,12 @@ $force_monoprimary
             <param name="ssm" value="counts.ssm" ftype="tabular"/>
             <param name="parameters" value="params.json" ftype="json"/>
             <param name="trees" value="trees.npz" ftype="npz"/>
+            <param name="exact_copy_numbers" value="true"/>
             <output name="clones" ftype="npz">
                 <assert_contents>
+                    <has_archive_member path="provenance.json">
+                        <has_text text='"exact_copy_numbers": true'/>
+                    </has_archive_member>
                     <has_archive_member path="edge_support.npy"/>
                 </assert_contents>
             </output>
@@ -128,8 +134,8 @@ $force_monoprimary
 **What it does**
 
 Mutations that arose in the same clone have the same frequencies in every sample. This tool groups them, chooses the
-number of clones, and builds the clones' family tree. It then resamples the data many times, to see which parts of the
-tree come back. That is their *support*.
+number of clones, and builds the clones' family tree. It draws many clones and trees that could explain the reads, each
+as often as it is probable. How often they have a part of the reported tree is that part's *support*.
 
 @STEPS@
 
@@ -142,7 +148,7 @@ The read counts and sample parameters of Orchard preprocess, and the trees that 
 - **Clone tree**: an archive for Orchard report, which draws it.
 - **Assignments**: each mutation's likeliest clone, and the probability that it belongs there. A flag marks a mutation
   that fits no clone, and so is left out of the tree; it may be an artefact, or have a wrong copy number.
-- **Numbers of clones**: the score of each number that was tried. Lower is better. If several score about the same, the
+- **Numbers of clones**: the score of each number. Lower is better. If several score about the same, the
   number is uncertain.
 - **Clones as sample parameters**: to search again over the clones, with Orchard reconstruct or Pairtree.
 - **Corrected read counts**: the same counts, with the share of variant reads to expect (omega) that the clones imply.

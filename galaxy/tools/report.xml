@@ -108,6 +108,8 @@ for warning in warnings or ["There are none."]:
             <option value="fishplot">Input for the R package fishplot</option>
             <option value="timescape_prevalence">Input for the R package timescape: prevalences</option>
             <option value="timescape_edges">Input for the R package timescape: edges</option>
+            <option value="driver_pairs">For each two drivers, the probability that one came first</option>
+            <option value="other_trees">The likeliest other trees, with their probabilities</option>
         </param>
     </inputs>
     <outputs>
@@ -138,6 +140,8 @@ for warning in warnings or ["There are none."]:
             <discover_datasets pattern="(?P&lt;designation&gt;.+)\.txt$" directory="report/exports" format="txt"/>
             <filter>wanted and 'exports' in wanted</filter>
         </collection>
+        <expand macro="optional_output" name="driver_pairs" format="tabular" file="report/tables/driver_pairs.tsv" label="order of drivers"/>
+        <expand macro="optional_output" name="other_trees" format="tabular" file="report/tables/other_trees.tsv" label="other trees"/>
     </outputs>
     <tests>
         <test expect_num_outputs="6">
@@ -148,7 +152,7 @@ for warning in warnings or ["There are none."]:
                     <has_text text="P 1&amp;#39;s $(echo run).ssm"/>
                 </assert_contents>
             </output>
-            <output_collection name="figures_png" type="list" count="9">
+            <output_collection name="figures_png" type="list" count="10">
                 <element name="tree" ftype="png">
                     <assert_contents>
                         <has_image_width min="200"/>
@@ -176,7 +180,7 @@ for warning in warnings or ["There are none."]:
                 </assert_contents>
             </output>
         </test>
-        <test expect_num_outputs="11">
+        <test expect_num_outputs="13">
             <param name="ssm" value="counts.ssm" ftype="tabular"/>
             <param name="result" value="clones.npz" ftype="npz"/>
             <param name="excluded" value="excluded.tsv" ftype="tabular"/>
@@ -189,15 +193,15 @@ for warning in warnings or ["There are none."]:
                 <param name="sample_order" value="@SAMPLE_1@"/>
             </repeat>
             <param name="figure_formats" value="pdf,svg"/>
-            <param name="wanted" value="exclusions,ancestor_support,consensus,summary,multiqc,fishplot,timescape_prevalence,timescape_edges"/>
-            <output_collection name="figures_pdf" type="list" count="9">
+            <param name="wanted" value="exclusions,ancestor_support,consensus,summary,multiqc,fishplot,timescape_prevalence,timescape_edges,driver_pairs,other_trees"/>
+            <output_collection name="figures_pdf" type="list" count="10">
                 <element name="tree" ftype="pdf">
                     <assert_contents>
                         <has_size min="1000"/>
                     </assert_contents>
                 </element>
             </output_collection>
-            <output_collection name="figures_svg" type="list" count="9">
+            <output_collection name="figures_svg" type="list" count="10">
                 <element name="tree" ftype="svg">
                     <assert_contents>
                         <has_text text="GENE9892"/>
@@ -242,6 +246,17 @@ for warning in warnings or ["There are none."]:
             <output name="timescape_edges" ftype="tabular">
                 <assert_contents>
                     <has_line line="0&#009;1"/>
+                </assert_contents>
+            </output>
+            <output name="driver_pairs" ftype="tabular">
+                <assert_contents>
+                    <has_text text="GENE9892"/>
+                    <has_n_lines n="2"/>
+                </assert_contents>
+            </output>
+            <output name="other_trees" ftype="tabular">
+                <assert_contents>
+                    <has_text text="&#009;yes&#009;" n="1"/>
                 </assert_contents>
             </output>
         </test>
@@ -324,8 +339,11 @@ for the normal cells. Each clone has three frequencies in each sample:
 - *Cancer cell fraction*: the same, as a share of the cancer cells.
 - *Own share*: the share of all cells that belong to the clone alone.
 
-*Support* runs from 0 to 1, and tells how often a part of the tree came back when the data were resampled. Take 0.9 or
-more as well supported. If Orchard cluster ran without resampling, there is no support and no consensus tree.
+*Support* runs from 0 to 1, and tells how often a part of the tree holds in trees drawn from the posterior. Take 0.9 or
+more as well supported. If Orchard cluster drew no trees, there is no support and no consensus tree.
+
+For each two drivers, the page gives the probability that one came first, that they share a clone, and that they are on
+separate branches.
 
 ================ =====================================================================================================
 Figure           What it shows
@@ -337,15 +355,17 @@ Figure           What it shows
 ``heat_map``     Each mutation's cancer cell fraction in each sample, sorted by clone.
 ``spectra``      Each clone's single-base substitutions.
 ``sites``        The clones that make up each site, and those that seeded it.
-``vaf_fit``      Observed against fitted allele frequencies. Points far from the diagonal suggest a missed clone or a
-                 wrong copy number.
+``vaf_fit``      Observed allele frequencies against those that the clones and copy numbers predict. Points far from
+                 the diagonal suggest a missed clone, a loss or a wrong copy number.
 ``clone_number`` The score of each number of clones; lower is better. A flat minimum means that the number is uncertain.
+``other_trees``  The likeliest trees over the same clones, with their probabilities.
 ================ =====================================================================================================
 
 **Limits**
 
-Support cannot reveal an error that all resamplings share, such as a wrong copy number. For a large result the page and
-the figures show a part, and say so; the tables always hold everything.
+Support cannot reveal an error in the input, such as a wrong copy number. For a large result the page and
+the figures show a part, and say so; the tables hold every clone, mutation and sample. The order of drivers is
+given for at most 100 of them.
     ]]></help>
     <expand macro="citations"/>
 </tool>

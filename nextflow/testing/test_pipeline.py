@@ -17,8 +17,8 @@ import yaml
 from orchard.formats.archive import read_archive
 from orchard.model.version import VERSION
 from orchard.report.render import COHORT_FILES
+from orchard.workflow.job import RUN_FILES
 from orchard_tools.cli import execute
-from orchard_tools.run import RUN_FILES
 
 pytestmark = pytest.mark.timeout(600)
 
@@ -240,7 +240,7 @@ def test_regions_sites_clusters_and_drivers_reach_their_own_patient(tmp_path):
     orchard("run", tmp_path / "sheet.csv", patient="a", clusters=tmp_path / "clusters.tsv", outdir=own, **shared)
     assert read_archive(run.results / "a/clones.npz").n_nodes == len(clusters)
     assert_same_trees(run.results / "a/clones.npz", own / "clones.npz")
-    for name in ("clones", "ancestor_support", "fishplot", "seeding"):
+    for name in ("clones", "ancestor_support", "fishplot", "seeding", "other_trees"):
         assert (run.results / f"a/tables/{name}.tsv").read_text() == (own / f"tables/{name}.tsv").read_text(), name
     assert json.loads((run.results / "a/summary.json").read_text())["genes"] == [gene]
     orchard("preprocess", samplesheet=tmp_path / "sheet.csv", patient="b", out_prefix=tmp_path / "b")

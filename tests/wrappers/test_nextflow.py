@@ -15,8 +15,8 @@ from orchard.preprocess.outputs import SUFFIXES
 from orchard.preprocess.samples import samplesheet
 from orchard.report import REPORT_FILES
 from orchard.report.render import COHORT_FILES
+from orchard.workflow.job import RUN_FILES
 from orchard_tools.cluster import COMPANIONS
-from orchard_tools.run import RUN_FILES
 from tests.wrappers.command_line import WRAPPED, command
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -5,7 +5,7 @@ keywords:
   - phylogeny
   - clones
   - clustering
-  - bootstrap
+  - posterior
 tools:
   - orchard:
       description: Cancer phylogenies from bulk DNA sequencing

@@ -4,7 +4,7 @@ keywords:
   - cancer
   - phylogeny
   - clones
-  - bootstrap
+  - posterior
 tools:
   - orchard:
       description: Cancer phylogenies from bulk DNA sequencing
