@@ -185,7 +185,7 @@ for warning in warnings or ["There are none."]:
             <param name="result" value="clones.npz" ftype="npz"/>
             <param name="excluded" value="excluded.tsv" ftype="tabular"/>
             <param name="patient" value="@PATIENT@"/>
-            <param name="genes" value="GENE9892, GENE5387"/>
+            <param name="genes" value="GENE9892, GENE5387, GENE13211, GENE1155"/>
             <repeat name="timeline">
                 <param name="sample_order" value="@SAMPLE_2@"/>
             </repeat>
@@ -250,7 +250,7 @@ for warning in warnings or ["There are none."]:
             </output>
             <output name="driver_pairs" ftype="tabular">
                 <assert_contents>
-                    <has_text text="GENE9892"/>
+                    <has_text text="GENE13211"/>
                     <has_n_lines n="2"/>
                 </assert_contents>
             </output>
