@@ -13,10 +13,12 @@ from orchard.clones.evidence import Evidence
 from orchard.clones.options import ClusterOptions
 from orchard.core import engine, sampler
 from orchard.core.sampler_types import FORBIDDEN, Assignment, Level, Plan, PooledClones, Priors, Samples, State
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.observation import ObservationModel
+from orchard.model.posterior import draw_ancestry
 
 LOWEST_PURITY = 1e-4
+SIZEABLE = 0.04  # of the mutations
 
 
 def purity_variance(given: Floats) -> Floats:
@@ -25,10 +27,11 @@ def purity_variance(given: Floats) -> Floats:
     return result
 
 
-def pack_samples(purity: Floats, given: Floats, error_rate: Floats, assayed: Floats) -> Samples:
-    cancer = padded(
-        np.stack([np.nan_to_num(given) / purity, purity_variance(given) / purity**2, 1 / purity, purity > 0])
-    )
+def pack_samples(purity: Floats, given: Floats, levels: Floats, error_rate: Floats, assayed: Floats) -> Samples:
+    scatter = levels[Level.SCATTER] * levels[len(Level) : len(Level) + len(purity)]
+    noisiness = np.maximum(np.hypot(levels[Level.BIAS], scatter) / priors.USUAL_NOISE, 1)
+    stated = np.nan_to_num(given) / purity, purity_variance(given) / purity**2
+    cancer = padded(np.stack([*stated, 1 / purity, purity > 0, noisiness]))
     cancer[2, len(purity) :] = 1
     return Samples(padded(purity, 0.5), padded(np.maximum(error_rate, 1e-6), 0.01), padded(assayed, 1), cancer)
 
@@ -37,12 +40,17 @@ def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 0, om
     levels = priors.LEVELS | (priors.EXACT_COPIES if options.exact_copy_numbers else {})
     return Priors(
         levels=np.array([levels[level] for level in Level]),
+        sample_spread=priors.SAMPLE_SPREAD,
         classes=np.array([priors.FOUNDER_CLASSES, priors.SUBCLONE_CLASSES], np.float32),
         mean_shares=priors.MEAN_SHARES,
         founder_cost=FORBIDDEN if options.force_monoprimary else priors.FOUNDER_COST,
         unrelated=0 if options.force_monoprimary or (given > 0).all() else priors.UNRELATED,
+        unrelated_odds=priors.UNRELATED_ODDS,
         wrong_purity=priors.WRONG_PURITY,
         largest_outside=0 if options.num_clones else priors.LARGEST_OUTSIDE * n_mutations,
+        resolution=priors.RESOLUTION,
+        spread_odds=priors.SPREAD_ODDS,
+        twin_cost=priors.TWIN_COST,
         outside_absent=priors.OUTSIDE_ABSENT,
         outside_mean=priors.OUTSIDE_MEAN,
         shown_odds=priors.SHOWN_ODDS,
@@ -61,7 +69,8 @@ class Chain:
 
     @cached_property
     def samples(self) -> Samples:
-        return pack_samples(self.observation.purity, self.given, self.observation.error_rate, self.observation.assayed)
+        own = self.observation
+        return pack_samples(own.purity, self.given, self.state.levels, own.error_rate, own.assayed)
 
     @property
     def fractions(self) -> Floats:
@@ -82,17 +91,30 @@ class Chain:
         model = evidence.mutations, evidence.table, self.samples, self.priors
         return Assignment(*sampler.assign(*model, self.state.levels, self.state.clones, held, passes))
 
+    def summed(self, clones: Bools) -> tuple[Floats, Floats]:
+        """The share of all cells that these clones hold together, and its variance."""
+        fractions, purity = self.fractions[clones], self.observation.purity
+        exposure = np.maximum(self.state.clones.pooled[clones, 1, : len(purity)], 1e-3)
+        return fractions.sum(axis=0) * purity, ((fractions + 1 / exposure) / exposure).sum(axis=0) * purity**2
+
     def retuned(self) -> "Chain":
         """At the purities and error rates that its clones now imply."""
         clones, before = self.state.clones, self.observation.purity
-        founders = clones.parents == 0
-        fractions, exposure = self.fractions[founders], np.maximum(clones.pooled[founders, 1, : len(before)], 1e-3)
-        found = fractions.sum(axis=0) * before
-        variance = ((fractions + 1 / exposure) / exposure).sum(axis=0) * before**2
-        given, error = np.nan_to_num(self.given), purity_variance(self.given)
+        # A few mutations with a wrong history can pass for a clone above the trunk, and must not move the purity.
+        is_sizeable = np.r_[False, clones.sizes >= SIZEABLE * len(self.evidence)]
+        above = draw_ancestry(clones.parents)
+        found, variance = self.summed((is_sizeable & above[0] & ~above[is_sizeable].any(axis=0))[1:])
+        whole, given, error = (
+            self.summed(clones.parents == 0)[0],
+            np.nan_to_num(self.given),
+            purity_variance(self.given),
+        )
+        found = np.where(given > 0, np.clip(given, found, whole), np.where(found < whole / 3, whole, found))
+        misfits = self.fractions[is_sizeable[1:] & (clones.parents < 0)]  # a trunk may not fit under too low a purity
+        found = np.where(given > 0, found, np.maximum(found, misfits.max(axis=0, initial=0) * before / 2))
         is_near = (found - given) ** 2 < 9 * (error + variance)
-        purity = np.where((given > 0) & is_near, given + error / (error + variance) * (found - given), found)
-        purity = np.where((found < given) & ~is_near & (founders.sum() > 1), given, purity)
+        purity = np.where((given > 0) & is_near, given + error / (error + variance + 1e-30) * (found - given), found)
+        purity = np.where((found < given) & ~is_near & (np.count_nonzero(clones.parents == 0) > 1), given, purity)
         purity = np.where(variance > np.maximum(found, 0.1) ** 2, before, purity).clip(LOWEST_PURITY, 1)
         pooled = clones.pooled.copy()
         pooled[:, 1, : len(before)] *= purity / before
@@ -107,9 +129,9 @@ class Chain:
     def score(self) -> float:
         """The log posterior of its tree and levels by Laplace's method, with the mutations' clones summed over."""
         sizes, levels, found = self.state.clones.sizes, self.state.levels, self.assign(self.evidence)
-        concentration = levels[Level.CONCENTRATION]
-        partition = sum(math.lgamma(size) - size * math.log(size) + math.log(concentration) for size in sizes.tolist())
-        partition += math.lgamma(concentration) - math.lgamma(concentration + len(self.evidence))
-        deviations = np.log(levels / self.priors.levels[:, 0]) / np.maximum(self.priors.levels[:, 1], 1e-9)
+        partition = sum(math.lgamma(size) - size * math.log(size) for size in sizes.tolist())
+        deviations = np.log(levels[: len(Level)] / self.priors.levels[:, 0]) / np.maximum(
+            self.priors.levels[:, 1], 1e-9
+        )
         total = found.log_weights.sum() + found.tree_score + partition - deviations @ deviations / 2
         return float(total) - self.start_cost

@@ -51,6 +51,7 @@ class Histories:
     total: Floats
     total_spread: Floats
     total_reliance: Floats
+    site_error: Floats
 
     @classmethod
     def joined(cls, parts: list["Histories"]) -> "Histories":
@@ -66,6 +67,7 @@ class Histories:
         by_class = np.repeat(self.priors, 4, axis=1)
         several = (self.multiplicity > 1)[:, None]
         by_class = by_class * np.where(several & is_regular, priors.SEVERAL_ODDS, 1)
+        by_class *= np.where((self.shift.max(axis=1, keepdims=True) > 2 * WHOLE) & is_regular, priors.GAINED_ODDS, 1)
         by_class = np.where(
             is_regular, by_class / np.add.reduceat(by_class * is_regular, starts[:-1])[self.segment], by_class
         )
@@ -83,7 +85,9 @@ class Histories:
             np.stack([segments.normal, urn, odds, noise], axis=1).astype(np.float32),
             padded(np.stack([major, minor], axis=1)),
             self.course,
-            np.stack([self.multiplicity, self.reliance**2, 2 * self.total_reliance**2], axis=1).astype(np.float32),
+            np.stack([self.multiplicity, self.reliance**2, 2 * self.total_reliance**2, self.site_error], axis=1).astype(
+                np.float32
+            ),
             by_class.astype(np.float32),
             padded(np.stack([self.shift, self.spread, self.total, self.total_spread], axis=1)),
         )
@@ -108,6 +112,7 @@ class HistoryList:
         total: Floats | float | None = None,
         total_spread: Floats | float = 0.0,
         total_reliance: Floats | float = 1.0,
+        site_error: float = 0.0,
         rows: Ints | None = None,
     ) -> None:
         """Arrays follow `rows`, or else all segments. Where both priors are 0 there is no history."""
@@ -139,6 +144,7 @@ class HistoryList:
                 segments.total[own] if total is None else cells(total),
                 cells(total_spread) + borrowed,
                 each(total_reliance) * segments.known[own],
+                each(site_error),
             )
         )
 
@@ -149,6 +155,8 @@ class HistoryList:
 def list_histories(segments: Segments) -> Histories:
     """Those that need no clones to be known."""
     found = HistoryList(segments)
+    for site_error, prior in priors.SITE_ERRORS.items():
+        found.add(Kind.NOISY_SITE, 1, prior, prior, total_reliance=1 - segments.omega_known, site_error=site_error)
     if segments.omega_known:
         found.add(Kind.REGULAR, 1, 1, 1, total_reliance=0)
         for factor in (1 / 3, 1 / 2, 2, 3):
@@ -223,9 +231,9 @@ def add_undisturbed(found: HistoryList, tracks: list[tuple[Floats, Floats, list[
     listed[:, 1] += 0.01
     found.add(Kind.REGULAR, 1, listed[:, 1], 1)
     for multiplicity in range(2, LISTED_COPIES + 1):
-        in_subclone = (
-            priors.SEVERAL_IN_SUBCLONE * np.minimum(listed[:, multiplicity] * 4, 1) * (1 if multiplicity == 2 else 0.2)
-        )
+        is_gained = segments.known & (segments.major.max(axis=1) > multiplicity - 1 + WHOLE)
+        possible = np.maximum(np.minimum(listed[:, multiplicity] * 4, 1), 0.5 * is_gained * (multiplicity == 2))
+        in_subclone = priors.SEVERAL_IN_SUBCLONE * possible * (1 if multiplicity == 2 else 0.2)
         found.add(Kind.REGULAR, multiplicity, listed[:, multiplicity], in_subclone)
     amplified = float(LISTED_COPIES)
     while (possible := np.where(most > amplified, 1.0, 0)).any():

@@ -13,7 +13,7 @@ from orchard.clones.errors import detect_cancer
 from orchard.clones.evidence import in_canonical_order, in_parts
 from orchard.clones.options import ClusterOptions
 from orchard.clones.sampling import MAX_CLONES, Sampler, fits_no_clone
-from orchard.clones.summary import likeliest_partition, likeliest_tree, size_scores
+from orchard.clones.summary import LARGE, central_draw, likeliest_partition, likeliest_tree, size_scores
 from orchard.core import engine
 from orchard.core.sampler_types import Level, PooledClones
 from orchard.model.arrays import Bools, Floats, Ints
@@ -24,7 +24,6 @@ from orchard.model.reads import Reads
 from orchard.model.trees import CcfIntervals, Histories
 
 NEAR_GIVEN, NEAR_GIVEN_SHARE = 0.05, 0.2  # a fitted purity this near the given one leaves the given one standing
-LARGE = 10  # mutations; in a smaller clone each one moves the CCFs, so the draws alone say where it belongs
 Z_95 = 1.96
 
 
@@ -51,8 +50,8 @@ def fit_clones(
     sound = ordered[~np.isin(ordered, list(excluded))]
     if (options.num_clones or 0) > (most := min(len(sound), MAX_CLONES)):
         raise OptionError(f"--num-clones is {options.num_clones:,}; give at most {most:,}, or use --method ward")
-    chain, posterior = Sampler(reads, sound, given, options, np.random.default_rng(options.seed), held).run()
-    fit = summarised(chain, posterior, held, bool(options.num_clones))
+    chains, posterior = Sampler(reads, sound, given, options, np.random.default_rng(options.seed), held).run()
+    fit = summarised(chains, posterior, held, bool(options.num_clones))
     observation, scale = reported_observation(fit)
     clones = Clones(
         np.empty(len(rows), np.int64),
@@ -72,9 +71,11 @@ def fit_clones(
     return replace(clones, size_scores=size_scores(posterior, len(clones.parents))), fit.chain
 
 
-def summarised(chain: Chain, posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
+def summarised(chains: list[Chain], posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
+    central = central_draw(posterior.labels)
+    chain, is_own = chains[posterior.chains[central]], posterior.chains == posterior.chains[central]
     if held is None:
-        nodes, probability = likeliest_partition(posterior, keeps_size)
+        nodes, probability = likeliest_partition(posterior, central, keeps_size)
     else:
         nodes, probability = held[chain.evidence.rows], np.ones(len(chain.evidence))
     draws, stands_for = np.arange(len(posterior))[:, None], posterior.representatives(nodes, int(nodes.max()))
@@ -85,11 +86,11 @@ def summarised(chain: Chain, posterior: Posterior, held: Ints | None, keeps_size
     n_clones, sizes = np.count_nonzero(~is_outside), np.bincount(nodes)[1:]
     parents = likeliest_tree(posterior, stands_for[:, : n_clones + 1], sizes[:n_clones])
 
-    own = draws, stands_for[:, 1:] - 1
-    units = (posterior.purity / chain.observation.purity)[:, None]
-    drawn = posterior.fractions[own] * units
+    # One chain gives the CCFs, since a clone that another explains by other multiplicities has other CCFs there.
+    own = draws[is_own], stands_for[is_own, 1:] - 1
+    drawn = posterior.fractions[own]
     fractions = np.maximum(np.median(drawn, axis=0), 1e-6)
-    exposure = np.maximum(np.median(posterior.pooled[own][:, :, 1] / units, axis=0), 1e-3)
+    exposure = np.maximum(np.median(posterior.pooled[own][:, :, 1], axis=0), 1e-3)
     errors = np.median(posterior.pooled[own][:, :, 2], axis=0)
     levels = np.exp(np.log(posterior.levels).mean(axis=0))
     between_draws = np.subtract(*np.quantile(drawn, [0.84, 0.16], axis=0)) / 2
@@ -105,7 +106,9 @@ def summarised(chain: Chain, posterior: Posterior, held: Ints | None, keeps_size
     slack = np.where(is_misfit[order][:n_clones, None], 1e4, 1)
     purity = chain.observation.purity
     phi = engine.project(parents, fractions[:n_clones] * purity, np.clip(variances * slack * purity**2, 1e-14, 1e2))
-    chain = replace(chain, state=chain.state._replace(clones=clusters, levels=levels))
+    chain = replace(
+        chain, state=chain.state._replace(clones=clusters, levels=np.r_[levels, chain.state.levels[len(levels) :]])
+    )
     return Fit(chain, parents, nodes, probability, phi[1:] / purity, variances)
 
 

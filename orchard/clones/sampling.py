@@ -11,9 +11,9 @@ from orchard.clones.chain import LOWEST_PURITY, Chain, pack_priors
 from orchard.clones.evidence import Evidence, in_parts
 from orchard.clones.options import ClusterOptions
 from orchard.clones.panels import possible_panels
-from orchard.clones.start import first_observation, rough_purity, with_clusters, with_more, with_trunk
+from orchard.clones.start import first_observation, rough_purities, with_clusters, with_more, with_trunk
 from orchard.core import engine
-from orchard.core.sampler_types import OCTET, Assignment, Plan, State
+from orchard.core.sampler_types import OCTET, Assignment, Level, Plan, State
 from orchard.model.arrays import Floats, Ints
 from orchard.model.observation import ObservationModel
 from orchard.model.posterior import OUTSIDE, Posterior
@@ -25,12 +25,12 @@ Result = TypeVar("Result")
 MAX_CLONES = 500
 MOST_SAMPLED, LEAST_SAMPLED, SAMPLED_CELLS = 3_000, 1_000, 100_000  # mutations; and mutations x samples
 N_CHAINS = 4
-PURITY_FACTORS = (1.0, 0.7, 1.4, 1.0)  # by chain, on the first guess of an unknown purity
+NOISIER = (2.5, 1.5, 1.0, 2.0)
 ROUNDS, SWEEPS = 3, 6  # of each half of the burn-in; the purities are tuned after each round
 MOST_DRAWS, LEAST_DRAWS, DRAWN_OCTETS = 50, 10, 15_000  # of one chain; and draws x mutations x octets of samples
-STUCK = 15.0  # a chain that far below the best in log posterior, half way through the burn-in, goes on from the best
+STUCK = 10.0  # a chain that far below the best in log posterior, half way through the burn-in, goes on from the best
 FIXED_SIZE = 1e12  # a cost of any other number of clones that no reads outweigh
-EFFORT = 0.1
+EFFORT, TRIED = 0.03, 30
 REGROUP = 0.4
 
 
@@ -45,17 +45,17 @@ class Sampler:
     rng: np.random.Generator
     held: Ints | None = None
 
-    def run(self) -> tuple[Chain, Posterior]:
-        """The best chain after the burn-in, and the draws of all."""
+    def run(self) -> tuple[list[Chain], Posterior]:
+        """The chains after the burn-in, and the draws of all."""
         sample = self.sample()
-        chains = self.started(sample, first_observation(self.reads), PURITY_FACTORS)
+        chains = self.started(sample, first_observation(self.reads), N_CHAINS)
         for suppose in (as_panels, as_doubled):
             best = max(chains, key=lambda chain: chain.score)
             if supposed := suppose(best):
-                others = self.started(sample, supposed[0], PURITY_FACTORS[:2], best.start_cost + supposed[1])
+                others = self.started(sample, supposed[0], 2, best.start_cost + supposed[1])
                 chains = max(chains, others * 2, key=lambda own: max(chain.score for chain in own))
         best = max(chains, key=lambda chain: chain.score)
-        chains = [chain if chain.score > best.score - STUCK else best for chain in chains]
+        chains = [chain if chain.score > best.score - STUCK - len(sample) ** 0.5 else best for chain in chains]
         if len(sample) < len(self.rows) and self.held is None:
             evidence = Evidence.of_reads(self.reads, np.r_[sample, self.missed(best)], best.observation)
             chains = [with_more(chain, evidence) for chain in chains]
@@ -67,7 +67,7 @@ class Sampler:
             return chain, chain.draws(plan, rng, control)
 
         finished = self.each(finish, chains)
-        return max((chain for chain, _ in finished), key=lambda chain: chain.score), gathered(self.reads, finished)
+        return [chain for chain, _ in finished], gathered(self.reads, finished)
 
     def each(
         self, job: Callable[[Chain, np.random.Generator, engine.Control], Result], chains: list[Chain]
@@ -87,23 +87,22 @@ class Sampler:
         kept = [own[: max(len(own) * size // len(places), size // len(kept), 1)] for own in kept]
         return self.rows[np.sort(np.concatenate(kept))]
 
-    def started(
-        self, sample: Ints, observation: ObservationModel, factors: tuple[float, ...], cost: float = 0
-    ) -> list[Chain]:
-        """A chain for each factor, half way through the burn-in. The first doubts any given purity."""
+    def started(self, sample: Ints, observation: ObservationModel, count: int, cost: float = 0) -> list[Chain]:
+        """Chains from different purities and noise, half way through the burn-in. The fourth ignores any given purity."""
         evidence = Evidence.of_reads(self.reads, sample, observation)
         model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
-        rough, chains = rough_purity(evidence), []
-        for index, factor in enumerate(factors):
-            purity = np.where((self.given > 0) & (index > 0), self.given, rough * factor).clip(LOWEST_PURITY, 1)
-            chain = with_trunk(evidence, self.given, model, replace(observation, purity=purity))
+        rough, highest = rough_purities(evidence)
+        guesses, chains = np.where(self.given > 0, self.given, [rough, highest, 0.7 * rough]), []
+        for index, guess in enumerate([*guesses, rough][:count]):
+            purity = guess.clip(LOWEST_PURITY, 1)
+            chain = with_trunk(evidence, self.given, model, replace(observation, purity=purity), NOISIER[index])
             chain = chain if self.held is None else with_clusters(chain, self.held[evidence.rows])
             chains.append(replace(chain, start_cost=cost))
         return self.each(self.burned, chains)
 
     def plan(self, chain: Chain, draws: int, sweeps: int, unwanted_cost: float = 0) -> Plan:
         regroupings = max(REGROUP * len(chain.state.clones.sizes), 2)
-        effort = min(max(EFFORT, 100 / len(chain.evidence)), 1)
+        effort = min(max(EFFORT, TRIED / len(chain.evidence)), 1)
         return Plan(
             draws, sweeps, regroupings, effort, self.held is not None, self.options.num_clones or 0, unwanted_cost
         )
@@ -111,7 +110,7 @@ class Sampler:
     def burned(self, chain: Chain, rng: np.random.Generator, control: engine.Control) -> Chain:
         for _ in range(ROUNDS):
             if not control.stopped:
-                chain = chain.advanced(self.plan(chain, 1, SWEEPS), rng, control)
+                chain = chain.advanced(self.plan(chain, 1, SWEEPS)._replace(climbs=True), rng, control)
             if not control.stopped:
                 chain = chain.retuned()
         return chain
@@ -135,7 +134,7 @@ class Sampler:
 def fits_no_clone(evidence: Evidence, found: Assignment) -> Ints:
     """The places of the mutations for which a cluster of their own, outside the tree, is roughly likelier."""
     narrowing = np.log1p(evidence.cells.depth * (evidence.cells.threshold == 0) / 4).sum(axis=1) / 2
-    return np.flatnonzero(found.log_weights < np.log(priors.LEVELS[priors.Level.OUTSIDE][0]) - narrowing)
+    return np.flatnonzero(found.log_weights < np.log(priors.LEVELS[Level.MISFITS][0]) - narrowing)
 
 
 def as_panels(chain: Chain) -> tuple[ObservationModel, float] | None:
@@ -174,7 +173,7 @@ def gathered(reads: Reads, chains: list[tuple[Chain, list[State]]]) -> Posterior
         parents,
         pooled,
         log_classes,
-        np.array([state.levels for state in states]),
+        np.array([state.levels[: len(Level) + n_samples] for state in states]),
         np.array([chain.observation.purity for chain, _ in chains])[index],
         index,
     )

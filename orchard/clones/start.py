@@ -7,13 +7,15 @@ import numpy as np
 
 from orchard.clones import priors
 from orchard.clones.cells import calling_thresholds, padded
-from orchard.clones.chain import LOWEST_PURITY, Chain
+from orchard.clones.chain import Chain
 from orchard.clones.evidence import Evidence
 from orchard.clones.supervariants import sum_by
 from orchard.core.sampler_types import OCTET, Level, PooledClones, Priors, State
 from orchard.model.arrays import Floats, Ints
 from orchard.model.observation import ObservationModel
 from orchard.model.reads import Reads
+
+NOISE = [Level.BIAS, Level.SCATTER, Level.OVERDISPERSION, Level.MISCALLED, Level.NOISY_SITES, Level.EVENTS]
 
 
 def first_observation(reads: Reads) -> ObservationModel:
@@ -27,8 +29,8 @@ def given_purity(purity: Sequence[float | None], estimated: Sequence[bool], n_sa
     return np.where(estimated or False, np.nan, values)
 
 
-def rough_purity(evidence: Evidence) -> Floats:
-    """What the mutations that most samples have would imply, were they on one copy in every cancer cell."""
+def rough_purities(evidence: Evidence) -> tuple[Floats, Floats]:
+    """What would follow if the most widespread mutations were on one copy in every cancer cell; and the highest."""
     cells, segments = evidence.cells, evidence.segments
     total, normal = segments.total[evidence.segment_of], segments.normal[evidence.segment_of, None]
     normal = total if segments.omega_known else normal
@@ -36,8 +38,8 @@ def rough_purity(evidence: Evidence) -> Floats:
     level = np.minimum(implied / np.maximum(np.quantile(implied, 0.9, axis=0), 1e-9), 0.5).sum(axis=1)
     telling = (cells.variant > 0) & (level >= np.quantile(level, 0.75))[:, None]
     medians = [np.median(own[used]) if used.any() else 1e-4 for own, used in zip(implied.T, telling.T, strict=True)]
-    result: Floats = np.maximum(np.maximum(medians, np.quantile(implied, 0.95, axis=0) / 3), LOWEST_PURITY)
-    return result
+    highest = np.quantile(implied, 0.98, axis=0, method="higher")
+    return np.maximum(medians, highest / 3), highest
 
 
 def pooled_at(parents: Ints, sizes: Ints, fractions: Floats, exposure: Floats | float) -> PooledClones:
@@ -47,11 +49,15 @@ def pooled_at(parents: Ints, sizes: Ints, fractions: Floats, exposure: Floats | 
     return PooledClones(parents, sizes, pooled, np.zeros((len(sizes), OCTET), np.float32))
 
 
-def with_trunk(evidence: Evidence, given: Floats, model: Priors, observation: ObservationModel) -> Chain:
-    """The mutations that fit a clone in every cancer cell are in it, and the others in none yet."""
-    levels = model.levels[:, 0].copy()
-    widened = [Level.SCATTER, Level.SYSTEMATIC]  # or the first clones are made of noise
-    levels[widened] *= np.exp(model.levels[widened, 1])
+def with_trunk(
+    evidence: Evidence, given: Floats, model: Priors, observation: ObservationModel, noisier: float = 0
+) -> Chain:
+    """The mutations that fit a clone in every cancer cell are in it, and the others in none yet.
+
+    The noise starts this many of its priors' deviations above their medians, or the first clones are made of it.
+    """
+    levels = np.r_[model.levels[:, 0], padded(np.ones(len(given)), 1)]
+    levels[NOISE] *= np.exp(noisier * model.levels[NOISE, 1])
     trunk = pooled_at(np.zeros(1, np.int64), np.ones(1, np.int64), np.ones((1, len(given))), 300)
     state = State(trunk, np.zeros((len(evidence), 3), np.int32), np.zeros(len(evidence), np.float32), levels)
     chain = Chain(evidence, given, model, observation, state)

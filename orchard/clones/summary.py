@@ -8,6 +8,8 @@ from orchard.model.topology import ancestry
 from orchard.model.trees import SizeScores
 
 CANDIDATES, JUDGES = 16, 40  # draws
+LARGE = 10  # mutations; in a smaller clone each one moves the CCFs
+TOGETHER = 0.5
 CRITERION = "minus log posterior"
 
 
@@ -15,8 +17,8 @@ def spread_over(labels: Ints, count: int) -> Ints:
     return labels[:: -(-len(labels) // count)]
 
 
-def central_draw(labels: Ints) -> Ints:
-    """The partition with the least expected variation of information."""
+def central_draw(labels: Ints) -> int:
+    """The one whose partition has the least expected variation of information."""
 
     def concentration(counts: Ints) -> float:
         counts = counts[counts > 1]
@@ -25,11 +27,12 @@ def central_draw(labels: Ints) -> Ints:
     judges = spread_over(labels, JUDGES)
     apart = (judges + np.arange(len(judges))[:, None] * labels.max()).ravel()
 
-    def loss(own: Ints) -> float:
+    def loss(draw: int) -> float:
+        own = labels[draw]
         joint = overlaps(np.tile(own, len(judges)), apart, int(own.max()) + 1)
         return concentration(np.bincount(own)) - 2 * concentration(joint) / len(judges)
 
-    return min(spread_over(labels, CANDIDATES), key=loss)
+    return int(min(spread_over(np.arange(len(labels)), CANDIDATES), key=loss))
 
 
 def votes(labels: Ints, nodes: Ints) -> tuple[Floats, Floats]:
@@ -44,11 +47,26 @@ def votes(labels: Ints, nodes: Ints) -> tuple[Floats, Floats]:
     return near / len(labels), inside / len(labels)
 
 
-def likeliest_partition(posterior: Posterior, keeps_size: bool) -> tuple[Ints, Floats]:
-    """Each sampled mutation's node, from 1, and its probability there."""
-    nodes = central_draw(posterior.labels)
+def with_fewest_wrong_pairs(labels: Ints, nodes: Ints) -> Ints:
+    """Move each mutation of a small node to the node whose members it is most often with, or to one of its own."""
+    movable = np.flatnonzero(np.bincount(nodes)[nodes] < LARGE)
+    together = np.array([(labels == labels[:, place, None]).mean(axis=0) - TOGETHER for place in movable])
+    nodes = nodes.copy()
+    for _ in range(3):
+        for place, gains in zip(movable.tolist(), together, strict=True):
+            nodes[place] = 0
+            by_node = np.bincount(nodes, gains)[1:]
+            nodes[place] = by_node.argmax() + 1 if by_node.max(initial=0) > 0 else len(by_node) + 1
+    return np.unique(nodes, return_inverse=True)[1] + 1
+
+
+def likeliest_partition(posterior: Posterior, start: int, keeps_size: bool) -> tuple[Ints, Floats]:
+    """Each sampled mutation's node, from 1, and its probability there. That draw's are the first guess."""
+    nodes = posterior.labels[start]
     for _ in range(0 if keeps_size else 2):
         nodes = np.unique(votes(posterior.labels, nodes)[0].argmax(axis=1), return_inverse=True)[1] + 1
+    if not keeps_size:
+        nodes = with_fewest_wrong_pairs(posterior.labels, nodes)
     return nodes, votes(posterior.labels, nodes)[1][np.arange(len(nodes)), nodes]
 
 

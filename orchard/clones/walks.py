@@ -26,7 +26,7 @@ def walk_trees(posterior: Posterior, given: Floats, options: ClusterOptions, n_s
     def walk(draws: Ints, control: engine.Control) -> None:
         purity = posterior.purity[draws[0]]
         samples, rng = (
-            pack_samples(purity, given, purity * 0, purity * 0),
+            pack_samples(purity, given, posterior.levels[0], purity * 0, purity * 0),
             np.random.default_rng([options.seed, draws[0]]),
         )
         for draw in draws.tolist():

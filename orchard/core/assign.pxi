@@ -25,7 +25,7 @@ def assign(mutations, table, samples, priors, levels, clones, const int64_t[::1]
     cdef double score
     with nogil:
         chain.partition.settle()
-        score = chain.tree.score()
+        score = chain.tree.score(True) + chain.levels.partition_score()
         for passed in range(n_passes):
             for mutation in range(n_mutations):
                 choice = &chain.partition.choices[mutation]
@@ -82,9 +82,9 @@ cdef void average(Chain chain, int clone, float* chances, float* expected, int w
         locus, lowest = chain.partition.locus(option.choice.history, option.choice.event), fill(0)
         for block in range(width // OCTET):
             fraction = chain.partition.estimate(clone)[block].fraction
-            vaf = expect(&locus[block], multiplicity, fraction, fill(0)).vaf
+            vaf = at_least(expect(&locus[block], multiplicity, fraction).vaf - locus[block].error, fill(0))
             lowest = at_most(lowest, locus[block].shift)
             store_octet(expected + block * OCTET, load_octet(expected + block * OCTET) + fill(share) * vaf / locus[block].per_copy)
             store_octet(expected + width + block * OCTET, load_octet(expected + width + block * OCTET) + fill(share) * vaf)
-        chances[0] += share * (option.choice.event != 0 or chain.histories.kinds[option.choice.history] != REGULAR)
+        chances[0] += share * (option.choice.event != 0 or chain.histories.kinds[option.choice.history] == WRONG_COPIES)
         chances[1] += share * (octet_sum(lowest) < 0)

@@ -2,6 +2,7 @@
 # `orchard.core.sampler_types` describes the arguments and the results.
 
 cdef int MOST_CLONES = 500  # that the chain makes; it takes more if they are given
+cdef float OVERFULL = 1.25  # a fraction
 cdef int SWEEPS_PER_LEARNING = 4
 cdef int SWEEPS_PER_SURVEY = 8  # in which every mutation is visited
 
@@ -16,9 +17,10 @@ cdef class Chain:
     cdef Options options
     cdef Moves moves
     cdef Regrouping regrouping
+    cdef Rescaling rescaling
     cdef Levels levels
     cdef uint64_t random
-    cdef vector[int] order, numbers
+    cdef vector[int] order, numbers, misfits
 
     def __init__(self, mutations, table, samples, priors, levels, int n_clones, uint64_t seed):
         check_model(mutations, table, samples, priors, levels)
@@ -28,13 +30,14 @@ cdef class Chain:
         self.random = seed
         self.likelihood, self.histories, self.partition = Likelihood(), Histories(), Partition()
         self.placer, self.options, self.moves = Placer(), Options(), Moves()
-        self.regrouping, self.levels = Regrouping(), Levels()
+        self.regrouping, self.rescaling, self.levels = Regrouping(), Rescaling(), Levels()
         self.tree = new_tree(capacity, samples, priors)
         self.placer.attach(self.tree, &self.random)
 
         cdef Likelihood likelihood = self.likelihood
         likelihood.cells, likelihood.constants = mutations.cells, mutations.constants
-        likelihood.error_rate, likelihood.assayed, likelihood.n_blocks = samples.error_rate, samples.assayed, n_blocks
+        likelihood.assayed, likelihood.n_blocks = samples.assayed, n_blocks
+        likelihood.scatter.resize(n_blocks)
         likelihood.own.resize(n_blocks)
         likelihood.plausible.resize(n_blocks)
         self.options.plausible.resize(n_blocks)
@@ -43,7 +46,7 @@ cdef class Chain:
         histories.segment_of, histories.purity, histories.n_blocks = mutations.segment_of, samples.purity, n_blocks
         histories.starts, histories.segments, histories.alleles = table[:3]
         histories.kinds, histories.values, histories.priors, histories.copies = table[3:]
-        histories.shown_odds = priors.shown_odds
+        histories.shown_odds, histories.error_rate = priors.shown_odds, samples.error_rate
 
         cdef const float[:, ::1] classes = priors.classes
         cdef Partition partition = self.partition
@@ -55,7 +58,7 @@ cdef class Chain:
         self.placer.allows_outside = priors.largest_outside >= 1
         self.options.events_anywhere = priors.events_anywhere
         self.connect()
-        self.levels.values, self.levels.priors = levels, priors.levels
+        self.levels.values, self.levels.priors, self.levels.sample_spread = levels, priors.levels, priors.sample_spread
         self.levels.apply()
         with nogil:
             histories.index()
@@ -67,6 +70,7 @@ cdef class Chain:
         self.options.likelihood = self.moves.likelihood = self.regrouping.likelihood = self.levels.likelihood = self.likelihood
         self.options.histories = self.moves.histories = self.regrouping.histories = self.levels.histories = self.histories
         self.options.random = self.moves.random = self.regrouping.random = self.levels.random = &self.random
+        self.rescaling.partition, self.rescaling.random = self.partition, &self.random
         self.moves.options = self.regrouping.options = self.options
         self.moves.placer = self.regrouping.placer = self.placer
         self.regrouping.moves = self.levels.moves = self.moves
@@ -134,10 +138,18 @@ cdef class Chain:
         for _ in range(<int>(regroupings + uniform(&self.random))):
             if not self.moves.is_held:
                 index = 1 + (uniform(&self.random) < 0.5)
-                self.regrouping.step(index, 3 - index)
+                self.regrouping.step(index, 3 - index, 0)
             if self.moves.is_held or uniform(&self.random) < 0.3:
-                self.regrouping.step(1, 1)
+                self.regrouping.step(1, 1, 0)
+        if self.placer.climbs:  # a misfit is most often a clone whose mutations have the wrong histories
+            self.misfits.clear()
+            for index in self.partition.active:
+                if self.tree.parent[index] == self.tree.outside or self.partition.clones[index].highest > OVERFULL:
+                    self.misfits.push_back(index)
+            for index in self.misfits:
+                self.regrouping.step(1, 1, index)
         self.partition.settle()
+        self.rescaling.sweep()
         self.placer.sweep(self.partition.active)
         if learns:
             self.levels.learn_all()
@@ -192,6 +204,7 @@ def sample(mutations, table, samples, priors, state, plan, uint64_t seed, Contro
     cdef double regroupings = plan.regroupings
     chain.moves.is_held, chain.moves.least_effort = plan.is_held, plan.least_effort
     chain.moves.wanted, chain.moves.unwanted_cost = plan.wanted, plan.unwanted_cost
+    chain.placer.climbs = plan.climbs
     require(plan.least_effort > 0 and 0 <= regroupings < 1e6, "a positive effort and some regroupings")
     with nogil:
         chain.load_choices(choices, biases)
@@ -204,7 +217,7 @@ def sample(mutations, table, samples, priors, state, plan, uint64_t seed, Contro
                 if chain.moves.measures_doubt:
                     chain.moves.doubts.assign(chain.partition.n_mutations, 1)
                 if not control.signals.stopped:
-                    chain.sweep(regroupings, sweep % SWEEPS_PER_LEARNING == 2)
+                    chain.sweep(regroupings, sweep % (2 if chain.placer.climbs else SWEEPS_PER_LEARNING) == 0)
         if control.signals.stopped:
             break
         states.append(chain.state())

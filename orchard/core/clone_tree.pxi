@@ -5,13 +5,18 @@
 # as likely as the others.
 
 cdef int DETACHED = -1
+cdef float FAINTEST = 0.003  # fractions that differ by less are alike, however small they are
 
 
 cdef struct TreePrior:
     double founder_cost  # of each founder but the first
-    double unrelated  # the chance that founders cost nothing
+    double unrelated  # the chance that the clones are unrelated, as in blood
+    double unrelated_odds  # on each further founder then
     double wrong_purity
     double outside_odds  # log odds of a cluster being outside the tree
+    float spread_odds  # the factor on the odds of an own share in clones that are widespread, and divisor in rare ones
+    double twin_cost  # of two clusters that are just alike
+    float resolution  # the relative difference below which they count as alike
 
 
 @cython.final
@@ -26,6 +31,7 @@ cdef class CloneTree:
     cdef vector[Belief] beliefs
     cdef vector[double] evidence
     cdef vector[double] as_founder, as_outsider  # what a node's mutations add to its evidence in those places
+    cdef vector[float] root_sizes  # the square roots of the numbers of mutations
     cdef vector[char] stale
     cdef vector[Belief] below
 
@@ -42,14 +48,18 @@ cdef class CloneTree:
         self.evidence.assign(n_nodes, 0)
         self.as_founder.assign(n_nodes, 0)
         self.as_outsider.assign(n_nodes, 0)
+        self.root_sizes.assign(n_nodes, 0)
         self.stale.assign(n_nodes, False)
         self.below.resize(n_blocks)
         self.stale[0] = True
         return 0
 
-    cdef void measure(self, int node, const Estimate* own) noexcept nogil:
+    cdef double measure(self, int node, const Estimate* own, int size) noexcept nogil:
+        """Returns the change in the score that `settle` leaves out, which is by its likeness to others."""
+        cdef double before = self.repulsion(node) if self.parent[node] != DETACHED else 0
         cdef int block, at = node * self.n_blocks
         cdef Octet reach
+        self.root_sizes[node] = sqrt(size)
         for block in range(self.n_blocks):
             reach = fill(REACH) * octet_sqrt(sampling_variance(&own[block]))
             self.estimates[at + block] = own[block]
@@ -57,6 +67,7 @@ cdef class CloneTree:
                 own[block].fraction - reach, own[block].fraction * fill(1 + RELATIVE_REACH) + reach
             )
         self.mark(node)
+        return before - self.repulsion(node) if self.parent[node] != DETACHED else 0
 
     cdef inline bint may_descend(self, int node, int ancestor) noexcept nogil:
         cdef int block
@@ -102,28 +113,72 @@ cdef class CloneTree:
     cdef inline void clear(self, Belief* total) noexcept nogil:
         cdef int block
         for block in range(self.n_blocks):
-            total[block] = Belief(fill(0), fill(0))
+            total[block] = Belief(fill(0), fill(0), fill(0))
 
     cdef inline void add(self, Belief* total, const Belief* part) noexcept nogil:
         cdef int block
         for block in range(self.n_blocks):
-            total[block] = Belief(total[block].mean + part[block].mean, total[block].variance + part[block].variance)
+            total[block].mean += part[block].mean
+            total[block].variance += part[block].variance
+            total[block].least += part[block].least
 
     cdef inline Belief* belief(self, int node) noexcept nogil:
         return &self.beliefs[node * self.n_blocks]
 
     cdef double clone_evidence(self, int node, const Belief* below, bint is_inside, Belief* result) noexcept nogil:
         cdef const SharePrior* prior = &self.shares if is_inside else &self.free_shares
-        cdef Octet total = fill(0)
+        cdef Octet total = fill(0), rare = fill(0), common = fill(0), present, is_sample
+        cdef float odds = self.prior.spread_odds, absent = prior.absent
+        cdef float per_rare = 1 / (absent + (1 - absent) / odds), per_common = 1 / (absent + (1 - absent) * odds)
         cdef int block
         for block in range(self.n_blocks):
-            total += self.purity[block].is_sample * integrate_share(
-                &self.estimates[node * self.n_blocks + block], below[block], prior, &result[block]
+            is_sample = self.purity[block].is_sample
+            total += is_sample * integrate_share(
+                &self.estimates[node * self.n_blocks + block], below[block], prior, self.purity[block].noisiness, &result[block], &present
             )
-        return octet_sum(total) + (0 if is_inside else self.prior.outside_odds + self.as_outsider[node])
+            rare += is_sample * octet_log(fill(per_rare) * (fill(1) + present * fill(1 / odds - 1)))
+            common += is_sample * octet_log(fill(per_common) * (fill(1) + present * fill(odds - 1)))
+        if not is_inside:
+            return octet_sum(total) + self.prior.outside_odds + self.as_outsider[node]
+        # Some clones are in few samples, as an ancestor that died out is, and some in nearly all.
+        cdef float few = octet_sum(rare), many = octet_sum(common), best = max(few, many, <float>0)
+        return octet_sum(total) + best + logf(0.25 * (expf(few - best) + expf(many - best)) + 0.5 * expf(-best))
 
-    cdef double root_evidence(self, const Belief* founders, int n_founders) noexcept nogil:
-        """Without the founders' `as_founder`. With free founders there are about e times as many trees."""
+    cdef float likeness(self, int first, int second) noexcept nogil:
+        """From 0 to 1: a bell curve in the two clusters' differences, averaged over their errors."""
+        cdef const Estimate* one = &self.estimates[first * self.n_blocks]
+        cdef const Estimate* other = &self.estimates[second * self.n_blocks]
+        cdef Octet gap, width, variance, widening = fill(1)
+        cdef float distance = 0
+        cdef int block
+        for block in range(self.n_blocks):
+            gap = one[block].fraction - other[block].fraction
+            width = self.purity[block].noisiness * fill(self.prior.resolution / 2) * (one[block].fraction + other[block].fraction)
+            width = width * width + fill(FAINTEST * FAINTEST)
+            variance = one[block].fraction * one[block].per_exposure + other[block].fraction * other[block].per_exposure
+            distance += octet_sum(gap * gap / (width + variance))
+            if distance > 16:
+                return 0
+            widening = at_most(widening * (fill(1) + variance / width), fill(1e9))
+        return exp(-(distance + octet_sum(octet_log(widening))) / 2)
+
+    cdef double repulsion(self, int node) noexcept nogil:
+        """What it costs that other clusters, in the tree or outside it, are like this one.
+
+        It grows with their size, as does what two clusters gain by fitting noise whose shape the model has wrong.
+        """
+        cdef double total = 0
+        cdef int other, top
+        for top in range(2):
+            other = self.first_child[top * self.outside]
+            while other:
+                if other != node:
+                    total += self.likeness(node, other) * min(self.root_sizes[node], self.root_sizes[other])
+                other = self.next_sibling[other] if top else self.next_in_order(other)
+        return self.prior.twin_cost * total
+
+    cdef double root_evidence(self, const Belief* founders, int n_founders, int n_clones) noexcept nogil:
+        """With the prior of the tree's shape, but without the founders' `as_founder`."""
         cdef Octet total = fill(0)
         cdef int block
         for block in range(self.n_blocks):
@@ -132,11 +187,17 @@ cdef class CloneTree:
             )
         if not n_founders:
             return -FORBIDDEN
-        cdef double related = log1p(-self.prior.unrelated) - self.prior.founder_cost * (n_founders - 1)
-        return octet_sum(total) + (log_add(related, log(self.prior.unrelated) - 1) if self.prior.unrelated else related)
+        cdef double shape = log1p(-self.prior.unrelated) - self.prior.founder_cost * (n_founders - 1)
+        cdef double odds = self.prior.unrelated_odds
+        if self.prior.unrelated:
+            shape = log_add(
+                shape, log(self.prior.unrelated) + (n_founders - 1) * log(odds) - (n_clones - 1) * log1p(odds / n_clones)
+            )
+        return octet_sum(total) + shape - (n_clones - 1) * log(n_clones)
 
-    cdef inline double shape_prior(self, int n_clones) noexcept nogil:
-        return -(n_clones - 1) * log(n_clones + 1)
+    cdef inline double growth_prior(self) noexcept nogil:
+        """About what one more subclone changes in the prior of the shape. There are n^(n - 1) trees of one founder."""
+        return -log(self.n_inside + 0.5) - 1 + 1.0 / (self.n_inside + 0.5)
 
     cdef double refresh(self, int node) noexcept nogil:
         """Bring the stale nodes of this subtree up to date, and return the change in their evidence."""
@@ -160,16 +221,14 @@ cdef class CloneTree:
                 node, self.below.data(), self.parent[node] != self.outside, self.belief(node)
             )
         else:
-            self.evidence[0] = (
-                self.root_evidence(self.below.data(), n_children) + founders + self.shape_prior(self.n_inside)
-            )
+            self.evidence[0] = self.root_evidence(self.below.data(), n_children, self.n_inside) + founders
         return gain + self.evidence[node]
 
     cdef inline double settle(self) noexcept nogil:
         """The change in the log score since the last call."""
         return (self.refresh(0) if self.stale[0] else 0) + (self.refresh(self.outside) if self.stale[self.outside] else 0)
 
-    cdef double score(self) noexcept nogil:
+    cdef double score(self, bint with_repulsion) noexcept nogil:
         """Computed anew, as it must be after a prior has changed."""
         cdef double total = 0
         cdef int node
@@ -178,5 +237,5 @@ cdef class CloneTree:
         self.settle()
         for node in range(self.outside):
             if node == 0 or self.parent[node] != DETACHED:
-                total += self.evidence[node]
+                total += self.evidence[node] - (self.repulsion(node) / 2 if node and with_repulsion else 0)
         return total

@@ -1,14 +1,16 @@
 # The histories that are open to each mutation, and their priors.
 #
 # Most mutations have a regular history, one that the stated copy numbers explain. The others are exceptions: a wrong
-# or unseen copy number, or an event, which is the loss or gain of a copy in a known clone. A segment's mutations draw
+# or unseen copy number, a site with many errors, or an event, which is the loss or gain of a copy in a known clone. A segment's mutations draw
 # their exceptions from Polya's urn, so the first is dear and neighbours that behave alike are cheap. Each clone is of
 # one of eight classes, which are integrated out, and which differ in how common several copies and changes are.
 
 cdef enum:
     REGULAR = 0
-    EVENT = 3
-    N_KINDS = 4
+    WRONG_COPIES = 1
+    NOISY_SITE = 3
+    EVENT = 4
+    N_KINDS = 5
 
 
 @cython.final
@@ -16,10 +18,10 @@ cdef class Histories:
     cdef const int64_t[::1] segment_of, starts, kinds
     cdef const float[:, ::1] segments  # (normal copies, the urn's weight, the odds of an event, the copies' noise)
     cdef const float[:, :, ::1] alleles  # segments x (major, minor) x samples
-    cdef const float[:, ::1] values  # histories x (multiplicity, the shift's and the total's share of a copy's error)
+    cdef const float[:, ::1] values  # histories x (multiplicity, the shift's and the total's share of a copy's error, a VAF)
     cdef const float[:, ::1] priors  # histories x classes
     cdef const float[:, :, ::1] copies  # histories x (shift, its variance, total, its variance) x samples
-    cdef const float[::1] purity
+    cdef const float[::1] purity, error_rate
     cdef int n_blocks, n_segments
     cdef float shown_odds[2]
     cdef double rates[N_KINDS]
@@ -96,6 +98,7 @@ cdef class Histories:
             deviation,
             relative,
             further / fill(max(self.values[history, 0] - 1, <float>1e-6)) if self.kinds[history] == REGULAR else fill(1),
+            load_octet(&self.error_rate[at]) + fill(self.values[history, 3]),
         )
 
     cdef void describe_all(self, float copy_error) noexcept nogil:
@@ -126,7 +129,7 @@ cdef class Histories:
         cdef Octet copies, rest, n_samples
         cdef Octet sums[4]
         cdef int allele, block
-        cdef float best = 0, count, before, after, noise = copy_error + self.segments[segment, 3]
+        cdef float best = 0, count = 0, before, after, noise = copy_error + self.segments[segment, 3]
         if self.segments[segment, 3] > 1:
             return 1
         for allele in range(2):
@@ -140,13 +143,17 @@ cdef class Histories:
             count = octet_sum(n_samples)
             before = unevenness(octet_sum(sums[0]) / count, octet_sum(sums[1]) / count, 0)
             after = unevenness(octet_sum(sums[2]) / count, octet_sum(sums[3]) / count, 1)
-            best = max(best, <float>pow((before + noise) / (after + noise), min(max(count / 2, 1), 3)))
+            best = max(best, (before + noise) / (after + noise))
+        before = sqrt(best)
+        for _ in range(2, min(<int>count, 6)):
+            best *= before
         return min(max(best, self.shown_odds[0]), self.shown_odds[1])
 
     cdef inline double exceptional(self, int segment) noexcept nogil:
         """The chance that a segment's first mutation is an exception."""
         cdef const float* offered = &self.offered[segment * N_KINDS]
         cdef double total = self.rates[1] * offered[1] + self.rates[2] * offered[2] + self.rates[3] * offered[3]
+        total += self.rates[EVENT] * offered[EVENT]
         return total / (1 + total)
 
     cdef inline double regular_chance(self, int segment) noexcept nogil:

@@ -4,12 +4,12 @@
 
 cdef enum Level:  # as in `orchard.core.sampler_types`
     BIAS, SCATTER, OVERDISPERSION, COPY_ERROR
-    SYSTEMATIC, OUTSIDE, ABSENT, FAINT, MINOR, MAJOR
-    CONCENTRATION
-    MISCALLED, UNSEEN, EVENTS
+    SYSTEMATIC, MISFITS, ABSENT, FAINT, MINOR, MAJOR
+    CONCENTRATION, SMALL_CLONES
+    MISCALLED, UNSEEN, NOISY_SITES, EVENTS
     N_LEVELS
 
-cdef int MOST_FOR_NOISE = 600  # mutations
+cdef int MOST_FOR_NOISE = 400  # mutations
 
 
 @cython.final
@@ -19,7 +19,9 @@ cdef class Levels:
     cdef Histories histories
     cdef Moves moves
     cdef uint64_t* random
-    cdef double[::1] values
+    cdef double[::1] values  # the levels, and then each sample's factor on the scatter
+    cdef double sample_spread  # of the log of that factor
+    cdef vector[double] by_sample, before, steps
     cdef const double[:, ::1] priors  # levels x (median, deviation of the log); a deviation of 0 fixes the level
     cdef vector[Octet] exposure  # clones x blocks
     cdef vector[Locus] locus
@@ -29,50 +31,85 @@ cdef class Levels:
         cdef double* values = &self.values[0]
         cdef double total = values[<int>ABSENT] + values[<int>FAINT] + values[<int>MINOR] + values[<int>MAJOR]
         cdef int index
-        self.likelihood.noise = Noise(
-            values[<int>BIAS] ** 2, values[<int>SCATTER] ** 2, values[<int>OVERDISPERSION], values[<int>COPY_ERROR] ** 2
-        )
+        cdef float scatter[OCTET]
+        self.likelihood.noise = Noise(values[<int>BIAS] ** 2, values[<int>OVERDISPERSION], values[<int>COPY_ERROR] ** 2)
+        for index in range(self.partition.n_blocks * OCTET):
+            scatter[index % OCTET] = (values[<int>SCATTER] * values[N_LEVELS + index]) ** 2
+            if index % OCTET == OCTET - 1:
+                self.likelihood.scatter[index // OCTET] = load_octet(scatter)
         self.partition.tree.shares.systematic = self.partition.tree.free_shares.systematic = values[<int>SYSTEMATIC]
         self.partition.tree.shares.absent = values[<int>ABSENT] / total
         for index in range(3):
             self.partition.tree.shares.densities[index] = (
                 values[FAINT + index] / total * self.partition.tree.shares.rates[index]
             )
+        for index in range(N_KINDS - 1):
             self.histories.rates[1 + index] = values[MISCALLED + index]
-        self.partition.tree.prior.outside_odds = log(values[<int>OUTSIDE])
+        self.partition.tree.prior.outside_odds = log(values[<int>MISFITS])
+        self.partition.small_size = values[<int>SMALL_CLONES] * self.partition.n_mutations
         self.moves.log_concentration = log(values[<int>CONCENTRATION])
 
     cdef double noise_score(self) except? -1 nogil:
-        """At the present fractions and biases, with the widths of the fractions that this noise would leave."""
+        """At the present fractions and biases, with the widths of the fractions that this noise would leave.
+
+        Sets `by_sample` to its parts.
+        """
         cdef int index, mutation, block, clone, n_blocks = self.partition.n_blocks
         cdef int stride = 1 + self.partition.n_mutations // MOST_FOR_NOISE
-        cdef double total = 0
+        cdef double total = 0, value
         cdef float multiplicity
-        cdef Octet odds, fits, widths = fill(0)
+        cdef Octet odds
         cdef Choice* choice
         cdef Estimate* estimate
         cdef Estimate own
         self.exposure.assign(self.partition.clones.size() * n_blocks, fill(0))
+        self.by_sample.assign(n_blocks * OCTET, 0)
         for index in range(self.partition.n_mutations // stride):
             mutation = index * stride
             choice = &self.partition.choices[mutation]
             if choice.event or self.partition.clones[choice.clone].size < 2:
                 continue
             self.likelihood.enter(mutation)
-            odds, fits, estimate = fill(exp(choice.bias)), fill(0), self.partition.estimate(choice.clone)
+            odds, estimate = fill(exp(choice.bias)), self.partition.estimate(choice.clone)
             multiplicity = self.histories.multiplicity(choice.history)
             for block in range(n_blocks):
                 self.locus[0] = self.histories.describe(choice.history, block, self.likelihood.noise.copy_error, fill(0))
-                fits += self.likelihood.at_fraction(block, &self.locus[0], multiplicity, estimate[block].fraction, odds)
+                self.credit(block, self.likelihood.at_fraction(block, &self.locus[0], multiplicity, estimate[block].fraction, odds))
                 self.exposure[choice.clone * n_blocks + block] += self.likelihood.contribution(
                     block, &self.locus[0], multiplicity, estimate[block].fraction, odds
                 ).exposure
-            total += self.likelihood.constant + octet_sum(fits)
         for clone in self.partition.active:
             for block in range(n_blocks):
                 own = self.partition.estimate(clone)[block]
-                widths += octet_log(fill(1) + TWO_PI * own.fraction * self.exposure[clone * n_blocks + block])
-        return total - octet_sum(widths) / 2
+                self.credit(block, fill(-0.5) * octet_log(fill(1) + TWO_PI * own.fraction * self.exposure[clone * n_blocks + block]))
+        for value in self.by_sample:
+            total += value
+        return total
+
+    cdef inline void credit(self, int block, Octet scores) noexcept nogil:
+        cdef int lane
+        for lane in range(OCTET):
+            self.by_sample[block * OCTET + lane] += octet_lane(scores, lane)
+
+    cdef int learn_samples(self) except -1 nogil:
+        """One step for each sample's scatter. Given the fractions they are independent, so all are taken at once."""
+        cdef double* factors = &self.values[<int>N_LEVELS]
+        cdef double step, prior
+        cdef size_t sample
+        self.noise_score()
+        self.before = self.by_sample
+        self.steps.resize(self.before.size())
+        for sample in range(self.before.size()):
+            self.steps[sample] = 0.7 * self.sample_spread * standard_normal(self.random)
+            factors[sample] *= exp(self.steps[sample])
+        self.score(SCATTER)
+        for sample in range(self.before.size()):
+            step = self.steps[sample]
+            prior = step * (step / 2 - log(factors[sample])) / self.sample_spread ** 2
+            if not accepts(self.random, self.by_sample[sample] - self.before[sample] + prior):
+                factors[sample] /= exp(step)
+        self.apply()
+        return 0
 
     cdef int measure_biases(self) except -1 nogil:
         """What each mutation's reads say of its bias, beside its clone's other mutations."""
@@ -122,8 +159,24 @@ cdef class Levels:
                 )
         return total
 
+    cdef double partition_score(self) noexcept nogil:
+        """Of the partition, but for the factorials of its sizes.
+
+        The weights of all partitions of n mutations sum to n! times the coefficient of x^n in ((1 - qx) / (1 - x))^a,
+        where a is the concentration, and 1 - q^size the thinning. Those coefficients follow a recurrence.
+        """
+        cdef double concentration = self.values[<int>CONCENTRATION], q = exp(-1 / self.partition.small_size)
+        cdef double first = -concentration * expm1(-1 / self.partition.small_size), before = 1, now = first, total = 0
+        cdef int clone, n
+        for n in range(1, self.partition.n_mutations):
+            before, now = now, (((1 + q) * n + first) * now - q * (n - 1) * before) / (n + 1)
+            if now > 1e100:
+                before, now, total = before / now, 1, total - log(now)
+        for clone in self.partition.active:
+            total += log(concentration) + self.partition.thinning(self.partition.clones[clone].size)
+        return total - log(now) - log_gamma(self.partition.n_mutations + 1)
+
     cdef double score(self, int level) except? -1 nogil:
-        cdef double concentration = self.values[<int>CONCENTRATION]
         cdef int n_clones = self.partition.active.size()
         self.apply()
         if level == BIAS:
@@ -131,9 +184,9 @@ cdef class Levels:
         if level <= COPY_ERROR:
             return self.noise_score()
         if level <= MAJOR:
-            return self.partition.tree.score() - n_clones * log1p(self.values[<int>OUTSIDE])
-        if level == CONCENTRATION:
-            return n_clones * log(concentration) - rising(concentration, self.partition.n_mutations)
+            return self.partition.tree.score(False) - n_clones * log1p(self.values[<int>MISFITS])
+        if level <= SMALL_CLONES:
+            return self.partition_score()
         return self.exception_score()
 
     cdef int learn(self, int first, int last, int n_steps) except -1 nogil:
@@ -159,14 +212,19 @@ cdef class Levels:
 
     cdef int learn_all(self) except -1 nogil:
         cdef float copy_error = self.likelihood.noise.copy_error
+        cdef int clone
         self.measure_biases()
         self.partition.settle()
-        self.learn(SCATTER, COPY_ERROR, 2)
+        self.learn_samples()
+        self.learn(SCATTER, COPY_ERROR, 1)
         self.learn(BIAS, BIAS, 6)
         self.learn(SYSTEMATIC, MAJOR, 2)
-        self.learn(CONCENTRATION, CONCENTRATION, 4)
+        self.learn(CONCENTRATION, SMALL_CLONES, 4)
         self.learn(MISCALLED, EVENTS, 2)
-        self.partition.tree.score()
+        for clone in self.partition.active:
+            self.partition.update(clone)
+        self.partition.settle()
+        self.partition.tree.score(False)
         if copy_error != self.likelihood.noise.copy_error:
             self.histories.describe_all(self.likelihood.noise.copy_error)
         return 0

@@ -15,7 +15,6 @@ cdef float SITE_ERROR = 0.5  # the variance of a site's error rate, over the squ
 
 cdef struct Noise:
     float bias  # the variance of a mutation's shift in log odds
-    float scatter  # and of one cell's
     float overdispersion
     float copy_error  # the variance of an allele's stated copy number
 
@@ -27,6 +26,7 @@ cdef struct Locus:
     Octet shift, deviation
     Octet relative_variance  # of the VAF, through the total copy number
     Octet most_fraction  # at which the locus has enough copies for this multiplicity
+    Octet error  # the VAF where the mutation is absent
 
 
 cdef struct Expectation:
@@ -40,16 +40,16 @@ cdef struct Fit:
     float bias, bias_variance
 
 
-cdef inline Expectation expect(const Locus* locus, float multiplicity, Octet fraction, Octet error) noexcept nogil:
+cdef inline Expectation expect(const Locus* locus, float multiplicity, Octet fraction) noexcept nogil:
     cdef Octet start = fill(multiplicity) * fraction
     cdef Octet most = start * (fill(2) + fill(30) * at_least(fraction - fill(0.7), fill(0)))
     cdef Octet signal = (start + at_most(at_least(locus.shift, -start), most)) * locus.per_copy
     cdef Octet deviation = at_most(locus.deviation, fill(0.6) * start) * locus.per_copy
     # Copies that are uncertain around zero have a mean above it.
     return Expectation(
-        at_most(at_least(signal, fill(0.4) * deviation) + error, fill(0.998)),
-        deviation * deviation + signal * signal * locus.relative_variance,
-        if_above(-start, locus.shift, fill(0), fill(multiplicity) * locus.per_copy),
+        at_most(at_least(signal, fill(0.4) * deviation) + locus.error, fill(0.998)),
+        deviation * deviation + signal * signal * locus.relative_variance + fill(SITE_ERROR) * locus.error * locus.error,
+        if_above(-start - fill(0.05), locus.shift, fill(0), fill(multiplicity) * locus.per_copy),
     )
 
 
@@ -70,12 +70,13 @@ cdef inline Octet with_bias(Octet vaf, Octet odds) noexcept nogil:
 cdef class Likelihood:
     cdef const float[:, :, ::1] cells  # mutations x (variant, depth, threshold) x samples
     cdef const double[::1] constants
-    cdef const float[::1] error_rate, assayed
+    cdef const float[::1] assayed
     cdef Noise noise
+    cdef vector[Octet] scatter  # by block: the variance of one cell's own shift in log odds
     cdef int n_blocks
     # Of the present mutation:
     cdef vector[CellReads] own
-    cdef vector[Bounds] plausible  # the VAFs, without errors, that could have given the reads
+    cdef vector[Bounds] plausible  # the VAFs that could have given the reads
     cdef double constant
     cdef bint has_gaps
     cdef float dispersion_cost  # what even the best VAFs lose against a binomial
@@ -96,30 +97,27 @@ cdef class Likelihood:
             cell.threshold = load_octet(&self.cells[mutation, 2, block * OCTET])
             cell.assayed = load_octet(&self.assayed[block * OCTET])
             prepare_cell(cell, self.has_gaps)
-            spread = fill(self.noise.overdispersion) + fill(self.noise.scatter) * cell.lowest * (fill(1) - cell.lowest)
+            spread = fill(self.noise.overdispersion) + self.scatter[block] * cell.lowest * (fill(1) - cell.lowest)
             cost += cell.called * octet_log(fill(1) + cell.depth * spread)
             called += cell.called
             reach = (cell.per_read + spread) * fill(SCREEN * SCREEN)
             spread = octet_sqrt(reach * cell.highest * (fill(1) - cell.lowest)) + relative * cell.highest
             self.plausible[block] = Bounds(
-                cell.lowest - spread - fill(3) * self.error(block),
+                cell.lowest - spread,
                 if_above(cell.worst, fill(20), cell.highest + spread + fill(0.5) * reach, fill(10)),
             )
         self.dispersion_cost, self.n_called = octet_sum(cost) / 2, octet_sum(called)
 
-    cdef inline Octet error(self, int block) noexcept nogil:
-        return load_octet(&self.error_rate[block * OCTET])
-
-    cdef inline Octet precision(self, Octet vaf, Octet variance, Octet error) noexcept nogil:
+    cdef inline Octet precision(self, int block, Octet vaf, Octet variance) noexcept nogil:
         cdef Octet spread = vaf * (fill(1) - vaf)
-        variance += fill(self.noise.scatter) * spread * spread + fill(SITE_ERROR) * error * error
+        variance += self.scatter[block] * spread * spread
         return count_precision(vaf, variance, self.noise.overdispersion)
 
     cdef inline void plausible_copies(self, const Locus* locus, Bounds* copies) noexcept nogil:
         cdef int block
         for block in range(self.n_blocks):
             copies[block] = Bounds(
-                self.plausible[block].low * locus[block].per_vaf * (fill(1) - locus[block].relative_doubt) - locus[block].doubt,
+                (self.plausible[block].low - fill(3) * locus[block].error) * locus[block].per_vaf * (fill(1) - locus[block].relative_doubt) - locus[block].doubt,
                 self.plausible[block].high * locus[block].per_vaf * (fill(1) + locus[block].relative_doubt) + locus[block].doubt,
             )
 
@@ -137,19 +135,19 @@ cdef class Likelihood:
     cdef inline Fit roughly(self, const Locus* locus, float multiplicity, const Estimate* clone) noexcept nogil:
         """About an upper bound on `exactly`, at a tenth of the work, with the likeliest bias."""
         cdef Octet zero = fill(0), cost = fill(0), slope = fill(0), curvature = fill(0)
-        cdef Octet error, gap, between, spread, weight, doubt
+        cdef Octet gap, between, spread, weight, doubt
         cdef Expectation expected
         cdef const CellReads* cell
         cdef int block
         for block in range(self.n_blocks):
-            cell, error = &self.own[block], self.error(block)
-            expected = expect(&locus[block], multiplicity, clone[block].fraction, error)
+            cell = &self.own[block]
+            expected = expect(&locus[block], multiplicity, clone[block].fraction)
             gap = at_most(at_least(expected.vaf, cell.lowest), cell.highest) - expected.vaf
             between = expected.vaf + fill(1.0 / 3) * gap
             spread = between * (fill(1) - between)
-            doubt = between * expected.slope * clone[block].per_exposure + fill(SITE_ERROR) * error * error
+            doubt = between * expected.slope * clone[block].per_exposure
             weight = fill(1) / (
-                spread * (cell.per_read + fill(self.noise.overdispersion) + fill(self.noise.scatter) * spread)
+                spread * (cell.per_read + fill(self.noise.overdispersion) + self.scatter[block] * spread)
                 + expected.variance
                 + doubt
             )
@@ -164,22 +162,20 @@ cdef class Likelihood:
         self, int block, const Locus* locus, float multiplicity, Octet fraction, Octet odds
     ) noexcept nogil:
         """What the mutation adds to its clone's pooled reads: one step of Fisher scoring from these fractions."""
-        cdef Octet error = self.error(block)
-        cdef Expectation expected = expect(locus, multiplicity, fraction, error)
+        cdef Expectation expected = expect(locus, multiplicity, fraction)
         cdef Octet vaf = with_bias(expected.vaf, odds), per_vaf = fill(1) / expected.vaf
-        cdef CellSlope slope = cell_slope(&self.own[block], vaf, self.precision(vaf, expected.variance, error), self.has_gaps)
-        cdef Octet leverage = at_most((expected.slope * fraction + error) * per_vaf, fill(10))
+        cdef CellSlope slope = cell_slope(&self.own[block], vaf, self.precision(block, vaf, expected.variance), self.has_gaps)
+        cdef Octet leverage = at_most((expected.slope * fraction + locus.error) * per_vaf, fill(10))
         leverage = if_above(expected.slope, fill(0), leverage, fill(0))
         cdef Octet weight = leverage * slope.weight * vaf * per_vaf
-        return Pooled(leverage * slope.residual + weight * expected.slope * fraction, weight * expected.slope, weight * error)
+        return Pooled(leverage * slope.residual + weight * expected.slope * fraction, weight * expected.slope, weight * locus.error)
 
     cdef inline Octet at_fraction(
         self, int block, const Locus* locus, float multiplicity, Octet fraction, Octet odds
     ) noexcept nogil:
-        cdef Octet error = self.error(block)
-        cdef Expectation expected = expect(locus, multiplicity, fraction, error)
+        cdef Expectation expected = expect(locus, multiplicity, fraction)
         cdef Octet vaf = with_bias(expected.vaf, odds)
-        return cell_log_likelihood(&self.own[block], vaf, self.precision(vaf, expected.variance, error), self.has_gaps)
+        return cell_log_likelihood(&self.own[block], vaf, self.precision(block, vaf, expected.variance), self.has_gaps)
 
     cdef inline Octet joint_fraction(
         self, int block, const Locus* locus, float multiplicity, const Estimate* clone, Octet odds
@@ -188,7 +184,7 @@ cdef class Likelihood:
         cdef Octet vaf, copies
         if clone == NULL:
             vaf = with_bias(self.own[block].lowest, fill(1) / odds)
-            copies = at_least(vaf - self.error(block), fill(0)) * locus.per_vaf
+            copies = at_least(vaf - locus.error, fill(0)) * locus.per_vaf
             copies = at_least(copies - locus.shift, copies * fill(1.0 / 3))
             return at_most(copies / fill(multiplicity), fill(1e4))
         cdef Pooled own = self.contribution(block, locus, multiplicity, clone[block].fraction, odds)

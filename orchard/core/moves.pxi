@@ -97,10 +97,12 @@ cdef class Moves:
         if is_alone and (self.is_held or n_clones == 1):
             return 0
         self.likelihood.enter(mutation)
+        if is_alone and former.event:
+            return self.drop_event(mutation)
         cdef double former_gain = 0, gain, as_new = -INFINITY
         if is_alone:
             self.partition.settle()
-            former_gain = -self.placer.take_out(former.clone, False, &self.old_place)
+            former_gain = -self.placer.remove(former.clone, &self.old_place)
             self.placer.choose(former.clone, &self.old_place, &self.unused)
             as_new = self.old_place.offset + former_gain + self.partition.clones[former.clone].class_score
         if former.clone:
@@ -137,7 +139,7 @@ cdef class Moves:
                 self.partition.add(&founding, self.former_part.data(), 1)
                 self.partition.settle()
                 self.placer.choose(founding.clone, NULL, &self.new_place)
-                as_new = self.new_place.offset + self.placer.put(founding.clone, &self.new_place)
+                as_new = self.new_place.offset + self.placer.insert(founding.clone, &self.new_place)
                 as_new += self.partition.clones[founding.clone].class_score
                 self.placer.take_out(founding.clone, False, &self.unused)
             as_new += self.alone(mutation, &founding) - log(self.founding_chance(segment, &founding)) + boost
@@ -167,8 +169,17 @@ cdef class Moves:
             self.partition.part(mutation)[block] = self.former_part[block]
         return self.restore(mutation, is_alone)
 
+    cdef int drop_event(self, int mutation) except -1 nogil:
+        """An event explains why a mutation differs from its clone's others, so one that is left alone cannot keep it."""
+        cdef Choice choice = self.partition.choices[mutation]
+        choice.event = 0
+        self.partition.join(mutation, -1)
+        self.adopt(mutation, &choice, -self.likelihood.dispersion_cost)
+        self.partition.settle()
+        return self.placer.move(choice.clone, False)
+
     cdef int adopt(self, int mutation, const Choice* choice, double total) except -1 nogil:
-        self.fits[mutation] = total - self.partition.clones[choice.clone].log_size
+        self.fits[mutation] = total - max(self.partition.clones[choice.clone].log_size, 0)
         self.partition.choices[mutation] = choice[0]
         self.partition.contribute(choice, self.partition.part(mutation))
         return self.partition.join(mutation, 1)

@@ -9,6 +9,7 @@ cdef extern from "octets.h" nogil:
     Octet fill(float x)
     Octet load_octet(const float* source)
     void store_octet(float* target, Octet x)
+    float octet_lane(Octet x, int index)
     float octet_sum(Octet x)
     bint any_positive(Octet x)
     float octet_max(Octet x)
@@ -22,7 +23,7 @@ cdef extern from "octets.h" nogil:
 
 
 cdef inline float scalar_log(float x) noexcept nogil:
-    return log(max(x, <float>1e-30))
+    return logf(max(x, <float>1e-30))
 
 
 cdef inline double log_add(double first, double second) noexcept nogil:

@@ -136,7 +136,10 @@ cdef class Options:
     cdef int offer_event(self, int mutation, int clone, int history, int event, double boost) except -1 nogil:
         if not self.partition.clones[clone].size:
             return 0
-        return self.offer(clone, history, event, scalar_log(boost * self.partition.event_chance(mutation, event)))
+        cdef float log_chance = scalar_log(boost * self.partition.event_chance(mutation, event))
+        if log_chance + self.partition.clones[clone].log_size - self.likelihood.dispersion_cost < self.best - MARGIN:
+            return 0
+        return self.offer(clone, history, event, log_chance)
 
     cdef inline void weigh_exactly(self, Option* option) noexcept nogil:
         cdef Choice* choice = &option.choice

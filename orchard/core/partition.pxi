@@ -28,6 +28,7 @@ cdef class Partition:
     cdef int n_mutations, n_blocks
     cdef vector[Octet] class_priors  # of a founder and of a subclone; an object is not aligned enough to hold them
     cdef double largest_outside  # in mutations
+    cdef double small_size  # clones of fewer mutations than about this are rarer than the restaurant makes them
     cdef vector[Choice] choices
     cdef vector[Pooled] parts  # mutations x blocks
     cdef vector[Clone] clones
@@ -149,6 +150,10 @@ cdef class Partition:
         cdef float prior = octet_sum(self.clones[clone].classes * self.histories.factors[history])
         return scalar_log(prior) - self.clones[clone].narrowing
 
+    cdef inline double thinning(self, int size) noexcept nogil:
+        """The log of the factor on the restaurant's weight for a clone of this size."""
+        return scalar_log(-expm1(-max(size, 1) / self.small_size)) if size < 12 * self.small_size else 0
+
     cdef double settle(self) noexcept nogil:
         """The change since the last call in the score of the tree, and of the classes of the clones in it."""
         cdef double gain = 0, score
@@ -161,13 +166,13 @@ cdef class Partition:
             clone.is_changed, highest = False, octet_max(clone.log_classes)
             relative = octet_decay(fill(highest) - clone.log_classes)
             subclone = scalar_log(octet_sum(relative * self.class_priors[1]))
-            score = <double>highest + subclone
+            score = <double>highest + subclone + self.thinning(clone.size)
             if self.tree.parent[index] != DETACHED:
                 gain += score - clone.class_score
             clone.class_score = score
             self.tree.as_founder[index] = scalar_log(octet_sum(relative * self.class_priors[0])) - subclone
             self.tree.as_outsider[index] = -FORBIDDEN if clone.size > self.largest_outside else 0
-            self.tree.measure(index, self.estimate(index))
+            gain += self.tree.measure(index, self.estimate(index), clone.size)
         self.changed.clear()
         return gain + self.tree.settle()
 

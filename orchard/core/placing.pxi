@@ -19,10 +19,12 @@ cdef class Placer:
     cdef CloneTree tree
     cdef uint64_t* random
     cdef bint allows_outside
+    cdef bint climbs  # takes every gain, as a burn-in must: from a very bad place the way back is too unlikely
     cdef vector[int] candidates
     cdef vector[char] is_adopted, was_adopted  # by node
     cdef vector[Belief] own, taken, left, unused
     cdef double alone  # the present node's evidence, as `own` is its belief, if it adopts nothing
+    cdef double growth  # as `CloneTree.growth_prior` gives it
     cdef Place former, proposed
 
     cdef int attach(self, CloneTree tree, uint64_t* random) except -1:
@@ -61,6 +63,16 @@ cdef class Placer:
         self.tree.mark(node)
         return self.tree.settle()
 
+    cdef inline double remove(self, int node, Place* former) except? -1 nogil:
+        """As `take_out`, for a clone that ceases to be, so that its likeness to others goes too."""
+        cdef double gain = self.tree.repulsion(node)
+        return gain + self.take_out(node, False, former)
+
+    cdef inline double insert(self, int node, const Place* place) noexcept nogil:
+        """The reverse of `remove`."""
+        cdef double cost = self.tree.repulsion(node)
+        return self.put(node, place) - cost
+
     cdef double local_gain(self, int node, int host, double most_overflow) noexcept nogil:
         """With the host's children that are `is_adopted` going to the node."""
         cdef int block, n_left = 1, n_taken = 0, child = self.tree.first_child[host], n_blocks = self.tree.n_blocks
@@ -85,13 +97,13 @@ cdef class Placer:
                 return -INFINITY
         self.tree.add(self.left.data(), own)
         if host == 0:
-            gain += self.tree.root_evidence(self.left.data(), n_left) + founders
-            return gain + self.tree.shape_prior(self.tree.n_inside + 1) - self.tree.evidence[0]
+            gain += self.tree.root_evidence(self.left.data(), n_left, self.tree.n_inside + 1) + founders
+            return gain - self.tree.evidence[0]
         for block in range(n_blocks):
-            excess += overflow(&self.tree.estimates[host * n_blocks + block], self.left[block], self.tree.shares.systematic)
+            excess += overflow(&self.tree.estimates[host * n_blocks + block], self.left[block], fill(self.tree.shares.systematic) * self.tree.purity[block].noisiness)
         if octet_sum(excess) > most_overflow - min(self.tree.evidence[host], 0):
             return -INFINITY
-        gain += self.tree.shape_prior(self.tree.n_inside + 1) - self.tree.shape_prior(self.tree.n_inside)
+        gain += self.growth
         return gain + self.tree.clone_evidence(host, self.left.data(), True, self.unused.data()) - self.tree.evidence[host]
 
     cdef double list_candidates(self, int node, int host, bint is_current, bint is_forced) except? -1 nogil:
@@ -126,7 +138,7 @@ cdef class Placer:
             self.tree.add(self.taken.data(), self.tree.belief(child))
             child = self.tree.next_sibling[child]
         self.alone = self.tree.clone_evidence(node, self.taken.data(), True, self.own.data())
-        chosen.host = 0
+        self.growth, chosen.host = self.tree.growth_prior(), 0
         chosen.adopted.clear()
         if adopts and (self.allows_outside or (current != NULL and current.host == self.tree.outside)):
             total = self.tree.clone_evidence(node, self.taken.data(), False, self.unused.data())
@@ -182,7 +194,7 @@ cdef class Placer:
         cdef double gain = self.take_out(node, with_subtree, &self.former)
         self.choose(node, &self.former, &self.proposed)
         gain += self.put(node, &self.proposed)
-        if not accepts(self.random, gain + self.proposed.offset - self.former.offset):
+        if not (self.climbs and gain > 0 or accepts(self.random, gain + self.proposed.offset - self.former.offset)):
             self.take_out(node, with_subtree, &self.proposed)
             self.put(node, &self.former)
         return 0

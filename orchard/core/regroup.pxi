@@ -13,6 +13,7 @@ cdef class Regrouping:
     cdef Placer placer
     cdef uint64_t* random
     cdef bint with_exceptions
+    cdef double kept_history
     cdef vector[int] members  # the anchors first
     cdef vector[Choice] proposed  # following `members`
     cdef vector[Pooled] parts, part
@@ -21,14 +22,15 @@ cdef class Regrouping:
     cdef Place unused
 
     cdef double closeness(self, int first, int second) noexcept nogil:
-        cdef Octet distance = fill(0), size = fill(0), one, other
+        """High if their fractions are alike, or if one's are twice the other's, as another multiplicity makes them."""
+        cdef Octet shared = fill(0), sum_one = fill(0), sum_other = fill(0), one, other
         cdef int block
         for block in range(self.partition.n_blocks):
             one, other = self.partition.estimate(first)[block].fraction, self.partition.estimate(second)[block].fraction
-            distance += one + other - fill(2) * octet_sqrt(one * other)
-            size += one + other
-        cdef double gap = octet_sum(distance) / (octet_sum(size) + 1e-9) + 0.01
-        return 1 / (gap * gap)
+            shared, sum_one, sum_other = shared + octet_sqrt(one * other), sum_one + one, sum_other + other
+        cdef double both = 2 * octet_sum(shared), low = octet_sum(sum_one) + 1e-9, high = octet_sum(sum_other) + 1e-9
+        cdef double gap = 1.01 - both / (low + high), halved = 1.02 - sqrt(2) * both / (low + high + min(low, high))
+        return 1 / (gap * gap) + 1 / (halved * halved)
 
     cdef double partner_chance(self, int clone, int partner, int left_out) noexcept nogil:
         cdef double total = 0
@@ -73,10 +75,10 @@ cdef class Regrouping:
         self.moves.weigh_founding(segment)
         if draws:
             choice[0] = self.moves.draw_founding(segment, choice.clone)
-            if uniform(self.random) < KEPT_HISTORY:
+            if uniform(self.random) < self.kept_history:
                 choice.history, choice.event = other.history, other.event
-        cdef double chance = (1 - KEPT_HISTORY) * self.moves.founding_chance(segment, choice)
-        chance += KEPT_HISTORY * (choice.history == other.history and choice.event == other.event)
+        cdef double chance = (1 - self.kept_history) * self.moves.founding_chance(segment, choice)
+        chance += self.kept_history * (choice.history == other.history and choice.event == other.event)
         return self.moves.alone(mutation, choice) - log(chance)
 
     cdef double follower(self, int mutation, Choice* choice, const int* clones, int n_clones, bint draws) except? -1 nogil:
@@ -147,7 +149,8 @@ cdef class Regrouping:
         cdef double merging = self.partner_chance(pair[0], pair[1], left_out) / ((n_merged + 1) * first * second)
         return log(merging * n_merged * (first + second) * (first + second - 1))
 
-    cdef int step(self, int n_old, int n_new) except -1 nogil:
+    cdef int step(self, int n_old, int n_new, int first) except -1 nogil:
+        """`first` is the clone to change, or 0 for one at random."""
         cdef int old[2]
         cdef int new[2]
         cdef int again[2]
@@ -155,12 +158,13 @@ cdef class Regrouping:
         cdef double ratio = 0, allowance = INFINITY
         if n_clones < n_old or <int>self.partition.vacant.size() < RESERVED + (n_new > n_old):
             return 0
-        old[0] = self.partition.active[random_below(self.random, n_clones)]
+        old[0] = first if first else self.partition.active[random_below(self.random, n_clones)]
         old[1] = self.draw_partner(old[0]) if n_old == 2 else 0
         if self.partition.clones[old[0]].size < n_new:
             return 0
         self.gather(old, n_old)
         self.with_exceptions = uniform(self.random) < WITH_EXCEPTIONS
+        self.kept_history = KEPT_HISTORY if n_old != n_new else 1 - KEPT_HISTORY
         self.proposed.resize(self.members.size())
         self.parts.resize(self.members.size() * self.partition.n_blocks)
         if n_old == 2:
@@ -199,12 +203,12 @@ cdef class Regrouping:
         self.largest_first(old, n_old)
         self.largest_first(new, n_new)
         for index in range(n_old - 1, -1, -1):
-            ratio += self.placer.take_out(old[index], False, &self.old_places[index])
+            ratio += self.placer.remove(old[index], &self.old_places[index])
             self.placer.choose(old[index], &self.old_places[index], &self.unused)
             ratio -= self.old_places[index].offset + self.partition.clones[old[index]].class_score
         for index in range(n_new):
             self.placer.choose(new[index], NULL, &self.new_places[index])
-            ratio += self.placer.put(new[index], &self.new_places[index])
+            ratio += self.placer.insert(new[index], &self.new_places[index])
             ratio += self.new_places[index].offset + self.partition.clones[new[index]].class_score
         if accepts(self.random, ratio):
             return True

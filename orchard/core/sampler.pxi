@@ -1,7 +1,7 @@
 # The clone sampler as one unit, so that the compiler can inline across its parts. It is built once per instruction set.
 
 cimport cython
-from libc.math cimport INFINITY, exp, log, log1p, pow, sqrt
+from libc.math cimport INFINITY, exp, expf, expm1, log, log1p, logf, sqrt
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport abs
 from libcpp.algorithm cimport find
@@ -26,6 +26,7 @@ include "partition.pxi"
 include "options.pxi"
 include "moves.pxi"
 include "regroup.pxi"
+include "rescale.pxi"
 include "levels.pxi"
 include "sampler_checks.pxi"
 include "walk.pxi"

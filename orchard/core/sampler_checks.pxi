@@ -5,7 +5,7 @@ include "require.pxi"
 
 cdef int check_samples(samples, priors) except -1:
     width = samples.cancer.shape[1]
-    require(width > 0 and width % OCTET == 0 and len(samples.cancer) == 4, "samples in whole octets")
+    require(width > 0 and width % OCTET == 0 and len(samples.cancer) == 5, "samples in whole octets")
     require({len(samples.purity), len(samples.error_rate), len(samples.assayed)} == {width}, "one number of samples")
     return require(priors.classes.shape == (2, OCTET), "classes for founders and for subclones")
 
@@ -18,13 +18,13 @@ cdef int check_model(mutations, table, samples, priors, levels) except -1:
     require(len(mutations.constants) == len(mutations.segment_of) == n_mutations, "one value for each mutation")
     require(table.segments.shape[1] == 4 and table.alleles.shape == (n_segments, 2, width), "a row for each segment")
     shapes = table.values.shape, table.priors.shape, table.copies.shape
-    require(shapes == ((n_histories, 3), (n_histories, OCTET), (n_histories, 4, width)), "a row for each history")
+    require(shapes == ((n_histories, 4), (n_histories, OCTET), (n_histories, 4, width)), "a row for each history")
     starts, kinds, segment_of = table.starts, table.kinds, mutations.segment_of
     require(len(starts) == n_segments + 1 and starts[0] == 0 and starts[n_segments] == n_histories, "every history")
     require(np.diff(starts).min() > 0 and not kinds[starts[:n_segments]].any(), "a regular history for each segment")
     require(0 <= kinds.min() and kinds.max() < EVENT, "kinds that exist")
     require(0 <= segment_of.min() and segment_of.max() < n_segments, "segments that exist")
-    require(levels.shape == (N_LEVELS,) and priors.levels.shape == (N_LEVELS, 2), "every level")
+    require(levels.shape == (N_LEVELS + width,) and priors.levels.shape == (N_LEVELS, 2), "every level")
     return require((levels > 0).all() and np.isfinite(mutations.cells.sum()), "positive levels and finite reads")
 
 

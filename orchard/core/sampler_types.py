@@ -25,15 +25,17 @@ class Level(IntEnum):
     OVERDISPERSION = 2
     COPY_ERROR = 3
     SYSTEMATIC = 4
-    OUTSIDE = 5
+    MISFITS = 5
     ABSENT = 6
     FAINT = 7
     MINOR = 8
     MAJOR = 9
     CONCENTRATION = 10
-    MISCALLED = 11
-    UNSEEN = 12
-    EVENTS = 13
+    SMALL_CLONES = 11
+    MISCALLED = 12
+    UNSEEN = 13
+    NOISY_SITES = 14
+    EVENTS = 15
 
 
 class Kind(IntEnum):
@@ -42,6 +44,7 @@ class Kind(IntEnum):
     REGULAR = 0
     MISCALLED = 1  # the stated copy number is wrong
     UNSEEN = 2  # none is stated, and the locus is not at the ploidy
+    NOISY_SITE = 3  # has far more errors than is usual, in every sample
 
 
 class Mutations(NamedTuple):
@@ -59,7 +62,8 @@ class HistoryTable(NamedTuple):
     segments: Singles
     alleles: Singles  # segments x (major, minor) x samples
     kinds: Longs  # by history
-    values: Singles  # histories x (multiplicity, the factors on a copy's error variance in the shift and in the total)
+    # Histories x (multiplicity; the factors on a copy's error variance in the shift and in the total; further errors).
+    values: Singles
     priors: Singles  # histories x classes of clone. A segment's regular ones sum to 1
     copies: Singles  # histories x (the shift in mutant copies, its variance, total copies, their variance) x samples
 
@@ -68,16 +72,22 @@ class Samples(NamedTuple):
     purity: Singles  # the working purity, above 0
     error_rate: Singles  # above 0
     assayed: Singles
-    # As fractions: the given purity; its variance, or 0 if there is none; and all cells. Then 1 for a real sample.
+    # As fractions: the given purity; its variance, or 0 if there is none; and all cells. Then 1 for a real sample,
+    # and the sample's factor on the resolution and on the systematic error.
     cancer: Singles
 
 
 class Priors(NamedTuple):
     levels: Doubles  # levels x (median, deviation of the log). A deviation of 0 fixes the level
+    sample_spread: float  # the deviation of the log of a sample's factor on the scatter
     classes: Singles  # (founder, subclone) x classes of clone
     mean_shares: tuple[float, ...]  # of the three exponentials
+    spread_odds: float  # the factor on the odds of an own share in widespread clones, and the divisor in rare ones
+    twin_cost: float  # of two clusters that are just alike
+    resolution: float  # the relative difference below which they count as alike
     founder_cost: float  # of each founder but the first
-    unrelated: float  # the chance that founders cost nothing
+    unrelated: float  # the chance that the clones are unrelated, as in blood
+    unrelated_odds: float  # on each further founder then
     wrong_purity: float
     largest_outside: float  # mutations in a cluster outside the tree
     outside_absent: float  # the chance that such a cluster is absent from a sample
@@ -97,11 +107,9 @@ class PooledClones(NamedTuple):
 
 class State(NamedTuple):
     clones: PooledClones
-    choices: NDArray[
-        np.int32
-    ]  # mutations x (clone or 0, history, the clone that gained or minus that which lost a copy)
+    choices: NDArray[np.int32]  # mutations x (clone or 0, history, +clone that gained or -clone that lost a copy)
     biases: Singles
-    levels: Doubles
+    levels: Doubles  # and after them each sample's factor on the scatter
 
 
 class Plan(NamedTuple):
@@ -112,6 +120,7 @@ class Plan(NamedTuple):
     is_held: bool = False  # mutations stay in their clones
     wanted: int = 0  # clones; 0 for any number
     unwanted_cost: float = 0.0  # of each clone more or fewer
+    climbs: bool = False  # every move of a clone that raises the score is taken, which only a burn-in may do
 
 
 class Assignment(NamedTuple):
@@ -121,6 +130,6 @@ class Assignment(NamedTuple):
     shares: Singles  # mutations x clones
     choices: NDArray[np.int32]  # as in `State`
     biases: Singles
-    chances: Singles  # mutations x (of an exception, of fewer copies in some of the clone's cells)
+    chances: Singles  # mutations x (of a wrong copy number or an event, of fewer copies in some of the clone's cells)
     expected: Singles  # mutations x (mutant copies per cancer cell, VAF without errors) x samples
-    tree_score: float
+    tree_score: float  # with the prior of the partition, but for the factorials of its sizes

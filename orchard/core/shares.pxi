@@ -7,6 +7,7 @@
 cdef float PI = 3.1415927, TWO_PI = 6.2831853
 cdef float NO_READS = 0.64  # 2 / pi: a half normal of this variance has the area of exp(-x)
 cdef float LEAST_EXPOSURE = 1e-3
+cdef float SURE = 4  # deviations
 cdef float REACH = 3, RELATIVE_REACH = 0.15  # in deviations, and of the fraction: how far a clone may exceed its parent
 
 
@@ -20,6 +21,7 @@ cdef struct Estimate:
 
 cdef struct Belief:
     Octet mean, variance
+    Octet least  # a normal reaches below zero, so a vague clone could otherwise make room for its siblings
 
 
 cdef struct Bounds:
@@ -37,6 +39,7 @@ cdef struct Purity:
     Octet given, variance  # as fractions; the variance is 0 where none was given
     Octet ceiling  # the fraction of all cells
     Octet is_sample  # 0 in the padding
+    Octet noisiness  # from 1: the sample's factor on the systematic error and on the resolution
 
 
 cdef inline Estimate estimate_of(const Pooled* pooled) noexcept nogil:
@@ -71,12 +74,13 @@ cdef inline Octet mills_ratio(Octet x, Octet root) noexcept nogil:
 
 
 cdef inline Octet integrate_share(
-    const Estimate* own, Belief below, const SharePrior* prior, Belief* result
+    const Estimate* own, Belief below, const SharePrior* prior, Octet noisiness, Belief* result, Octet* present
 ) noexcept nogil:
+    """Sets the belief about the clone's fraction and the chance of an own share, and returns its evidence."""
     cdef Octet zero = fill(0), one = fill(1), least = least_variance(own, own.fraction + below.mean)
     cdef Octet near = variance_towards(own, below.mean) + least
     cdef Octet wide = at_least((own.fraction + own.background) * own.per_exposure + least, near)
-    cdef Octet error = fill(prior.systematic) * at_least(own.fraction, below.mean)
+    cdef Octet error = fill(prior.systematic) * noisiness * at_least(own.fraction, below.mean)
     cdef Octet variance = near + error * error + below.variance
     cdef Octet deviation = octet_sqrt(variance), per_deviation = one / deviation
     cdef Octet z = (own.fraction - below.mean) * per_deviation
@@ -100,18 +104,21 @@ cdef inline Octet integrate_share(
         second += part * if_above(shift, zero, fill(TWO_PI) * per_sum * per_sum, one + size * mean)
     cdef Octet at_zero = fill(prior.absent) * bell * per_deviation * octet_sqrt(near), width = octet_sqrt(wide)
     cdef Octet total = at_least(at_zero + slab * width, fill(1e-30)), scale = width / total
-    first, second = first * scale, second * scale
+    first, second, present[0] = first * scale, second * scale, slab * scale
     cdef Octet reliance = one - below.variance * per_deviation * per_deviation  # of the result on the children
     result.mean = at_least(own.fraction + reliance * deviation * (first - z), zero)
     result.variance = reliance * below.variance + reliance * reliance * (
         variance + slab * scale * (wide - near)
     ) * at_least(second - first * first, zero)
-    return octet_log(fill(2.5066283) * total) - if_above(z, zero, zero, fill(0.5) * z * z)
+    result.least = at_least(result.mean - fill(SURE) * octet_sqrt(result.variance), at_most(below.least, result.mean))
+    cdef Octet excess = at_least(below.least - own.fraction, zero)
+    cdef Octet squared = at_least(if_above(z, zero, zero, z * z), excess * excess / (near + error * error))
+    return octet_log(fill(2.5066283) * total) - fill(0.5) * squared
 
 
-cdef inline Octet overflow(const Estimate* own, Belief below, float systematic) noexcept nogil:
+cdef inline Octet overflow(const Estimate* own, Belief below, Octet systematic) noexcept nogil:
     """What it costs at least that the children's sum exceeds the clone."""
-    cdef Octet excess = at_least(below.mean - own.fraction, fill(0)), error = fill(systematic) * below.mean
+    cdef Octet excess = at_least(below.mean - own.fraction, fill(0)), error = systematic * below.mean
     cdef Octet least = fill(NO_READS) * own.per_exposure * own.per_exposure
     cdef Octet counting = (below.mean + own.background) * own.per_exposure
     return fill(0.5) * excess * excess / (counting + least + error * error + below.variance)
@@ -123,7 +130,8 @@ cdef inline Octet integrate_normal_share(const Purity* purity, Belief founders, 
     cdef Octet z = (purity.ceiling - founders.mean) / octet_sqrt(founders.variance + fill(1e-5)), size = at_least(z, -z)
     cdef Octet tail = fill(0.39894228) * mills_ratio(size, octet_sqrt(z * z + fill(TWO_PI)))
     cdef Octet within = octet_log(if_above(z, zero, one - tail * octet_decay(fill(0.5) * z * z), tail))
-    within -= if_above(z, zero, zero, fill(0.5) * z * z)
+    cdef Octet excess = at_least(founders.least - purity.ceiling, zero)
+    within -= fill(0.5) * at_least(if_above(z, zero, zero, z * z), fill(1e3) * excess * excess)
     cdef Octet variance = founders.variance + purity.variance + fill(1e-9)
     cdef Octet near = fill(-0.5) * (gap * gap / variance + octet_log(fill(TWO_PI) * variance))
     cdef Octet anywhere = within + octet_log(fill(wrong) / purity.ceiling)

@@ -12,8 +12,9 @@ cdef CloneTree new_tree(int capacity, samples, priors):
             load_octet(&cancer[1, index * OCTET]),
             load_octet(&cancer[2, index * OCTET]),
             load_octet(&cancer[3, index * OCTET]),
+            load_octet(&cancer[4, index * OCTET]),
         )
-    tree.prior = TreePrior(priors.founder_cost, priors.unrelated, priors.wrong_purity, 0)
+    tree.prior = TreePrior(priors.founder_cost, priors.unrelated, priors.unrelated_odds, priors.wrong_purity, 0, priors.spread_odds, priors.twin_cost, priors.resolution)
     tree.free_shares.absent = priors.outside_absent
     for index in range(3):
         tree.shares.rates[index] = 1 / priors.mean_shares[index]
@@ -62,7 +63,7 @@ def walk(clones, samples, priors, share_prior, int n_sweeps, uint64_t seed, Cont
             for block in range(n_blocks):
                 own = load_pooled(pooled, clone - 1, block)
                 estimates[block] = estimate_of(&own)
-            tree.measure(clone, estimates.data())
+            tree.measure(clone, estimates.data(), 0)
             relative = load_octet(&log_classes[clone - 1, 0])
             relative = octet_decay(fill(octet_max(relative)) - relative)
             tree.as_founder[clone] = scalar_log(
@@ -74,6 +75,6 @@ def walk(clones, samples, priors, share_prior, int n_sweeps, uint64_t seed, Cont
         for _ in range(n_sweeps):
             if not control.signals.stopped:
                 placer.sweep(inside)
-        score = tree.score()
+        score = tree.score(False)
     parents = np.array(tree.parent)[1:n_clones + 1]
     return np.where(parents == tree.outside, -1, parents), score

@@ -8,10 +8,11 @@ import numpy as np
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import InputError
 from orchard.model.plain import settle_arrays, settle_values
+from orchard.model.reads import check_distinct
 from orchard.model.topology import check_trees
 
 OUTSIDE = -1  # the parent of a cluster that has no place in the tree, and of the unused numbers after a draw's last
-N_CLASSES, N_LEVELS = 8, 14
+N_CLASSES, N_LEVELS = 8, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,8 @@ class Posterior:
     # Draws x clusters x (variant reads beyond the errors, those that a CCF of 1 would give, errors) x samples.
     pooled: Floats
     log_classes: Floats  # draws x clusters x classes of clone: the summed log priors of its mutations' histories
-    levels: Floats  # draws x levels: the learned noise and rates, in the order of `orchard.core.sampler_types.Level`
+    # Draws x the learned noise and rates, as in `core.sampler_types.Level`, then each sample's factor on scatter.
+    levels: Floats
     purity: Floats  # draws x samples: what that draw's CCFs are shares of
     chains: Ints  # each draw's chain, from 0
     flat_parents: Ints | None = None  # as `parents`, under flat shares and free founders; set with the support
@@ -40,13 +42,14 @@ class Posterior:
             ("flat_parents", (n_draws, width)),
             ("pooled", (n_draws, width, 3, n_samples)),
             ("log_classes", (n_draws, width, N_CLASSES)),
-            ("levels", (n_draws, N_LEVELS)),
+            ("levels", (n_draws, N_LEVELS + n_samples)),
             ("purity", (n_draws, n_samples)),
             ("chains", (n_draws,)),
         ):
             array = getattr(self, name)
             if array is not None and (array.shape != shape or not array.size or not (abs(array) < 1e30).all()):
                 raise InputError(f"the posterior's {name} must be finite numbers of shape {shape}")
+        check_distinct(self.ids, "sampled mutation")
         if self.labels.min() < 1 or self.labels.max() > width or self.levels.min() <= 0 or self.purity.min() <= 0:
             raise InputError("the posterior has a cluster that does not exist, or a level or purity of 0 or less")
         if not np.array_equal(self.sizes > 0, np.arange(width) < self.labels.max(axis=1, keepdims=True)):

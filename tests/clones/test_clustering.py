@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binom
 
 from benchmarks.cases import ceiling_ari, find_cases
-from orchard.clones import start
+from orchard.clones import sampling
 from orchard.clones.groups import group_mutations
 from orchard.clones.options import ClusterOptions
 from orchard.evaluate import EvaluationOptions, evaluate_trees, truth_trees
@@ -194,7 +194,7 @@ def test_ready_made_clusters_are_split():
 
 
 def test_a_sample_of_grouped_mutations_finds_even_a_rare_clone(monkeypatch):
-    monkeypatch.setattr(start, "SAMPLED", 200)
+    monkeypatch.setattr(sampling, "MOST_SAMPLED", 200)
     reads = make_reads([[1, 1, 1, 1]] * 3000 + [[0.6, 0.1, 0.5, 0]] * 2000 + [[0.3, 0.8, 0, 0.9]] * 6)
     groups = group_mutations(reads, Params(reads.samples, garbage=("m0",)))
     assert 50 < len(groups.clusters) <= 200

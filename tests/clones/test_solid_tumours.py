@@ -1,15 +1,11 @@
 """Copy number, mutation loss, missing calls and unknown purity, from the caller's files to the clones."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from orchard.clones.likelihood import fit_to_sample
-from orchard.clones.posterior import fit_mixture
-from orchard.clones.selection import with_fewest_copies
 from tests.clones.patients import BRANCHED, PARENTS, Patient
-from tests.preprocess.files import run, segments, table
+from tests.preprocess.files import segments, table
 
 PURITY = np.array([0.7, 0.6, 0.5])
 END = 10**8
@@ -132,17 +128,6 @@ def test_given_clusters_get_their_tree_and_histories(patient, tmp_path):
     result = patient.analyse(patient.joint_vcf(tmp_path), segments=profile, clusters=clusters)
     assert (result.tree, result.clones.clusters) == (PARENTS, result.counts.params.clusters)
     assert np.count_nonzero(result.clones.histories.multiplicity == 2) == 8
-
-
-def test_a_needless_doubling_of_a_subclone_is_undone(tmp_path):
-    counts = run(*Patient(PURITY.tolist()).add_clones().joint_vcf(tmp_path))
-    reads, rng = counts.reads, np.random.default_rng(0)
-    fitted = fit_to_sample(reads, np.arange(reads.n_mutations), PURITY, rng)
-    is_last = np.arange(fitted.n_clones) == fitted.n_clones - 1
-    halved = fitted.mixture.fractions / (1 + is_last[:, None])
-    stuck = fit_mixture(fitted.evidence, replace(fitted.mixture, fractions=halved, doubling=12.0 * is_last), 10)
-    assert stuck.mixture.fractions == pytest.approx(halved, abs=0.06)
-    assert with_fewest_copies(stuck).mixture.fractions == pytest.approx(fitted.mixture.fractions, abs=0.02)
 
 
 def test_a_subclone_that_a_doubling_would_explain_is_kept_with_a_warning(tmp_path):

@@ -10,7 +10,6 @@ import pytest
 from benchmarks.calibration import compare_relations
 from orchard.clones import support as estimate
 from orchard.clones.consensus import consensus_tree
-from orchard.clones.given import fit_clusters
 from orchard.clones.support import estimate_support
 from orchard.clones.support_options import SupportOptions
 from orchard.model.errors import InputError, OptionError
