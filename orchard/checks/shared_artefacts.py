@@ -14,7 +14,7 @@ REASON = "artefact: the same low VAF in every sample, whatever its purity"
 VAFS = np.geomspace(0.004, 0.25, 30)
 HIGHEST_VAF = 0.12  # of a cluster's mean
 WIDTHS = (0.2, 0.35, 0.6)  # of the log VAF between variants
-LEAST_SAMPLES, LEAST_MUTATIONS = 3, 4
+LEAST_SAMPLES, LEAST_MUTATIONS = 3, 8
 VAF_ERROR = 0.05  # of one cell's log odds
 FIT_COST = 3.0  # in log likelihood, for choosing the group's level and width
 DOUBTFUL_GAIN = -8.0  # above it a clone is warned of. Of 19 simulated clones with low, even VAFs, none was above -9
@@ -43,16 +43,33 @@ def gains_as_artefacts(reads: Reads, rows: Ints, clones: Clones) -> tuple[Ints, 
     gains = np.full(max(groups.max(), len(clones.parents)) + 1, -np.inf)
     if clones.histories is None or reads.n_samples < LEAST_SAMPLES:
         return groups, gains
-    shapes = np.hstack([np.exp(-((np.log(VAFS[:, None] / VAFS) / width) ** 2) / 2) for width in WIDTHS])
+    fits = {}
     for group in np.setdiff1d(groups[sampled], np.flatnonzero(clones.parents == 0) + 1).tolist():
         own = sampled[groups[sampled] == group]
         cells = Cells.of_reads(reads, rows[own], observation.least_reads, observation.least_vaf)
         vaf = cells.variant.sum(axis=0) / np.maximum(cells.depth.sum(axis=0), 1)
-        if vaf.mean() < HIGHEST_VAF and vaf.min() > 0.25 * vaf.max() and len(own) >= LEAST_MUTATIONS:
+        if vaf.mean() < HIGHEST_VAF and vaf.min() > 0.25 * vaf.max():
             omega = np.maximum(clones.histories.omega[own], 1e-3)
-            as_clone = cells.log_likelihoods(omega / omega.mean(axis=0) * vaf, VAF_ERROR).sum()
-            as_clone -= np.log(np.maximum(cells.variant.sum(axis=0) / (2 * np.pi), 1)).sum() / 2  # for its CCFs
-            fits = np.array([cells.log_likelihoods(level, VAF_ERROR) for level in VAFS]).T
-            as_artefacts = np.log(np.exp(fits - as_clone / len(own)) @ (shapes / shapes.sum(axis=0)) + 1e-12)
-            gains[group] = as_artefacts.sum(axis=0).max() - FIT_COST
+            fits[group] = gains_at_levels(cells, omega / omega.mean(axis=0) * vaf)
+            gains[group] = gain_of([fits[group]])
+    # The sampler may cut artefacts of different VAFs into several clusters.
+    if len(doubtful := np.flatnonzero(gains > DOUBTFUL_GAIN)) > 1:
+        gains[doubtful] = np.maximum(gains[doubtful], gain_of([fits[group] for group in doubtful.tolist()]))
+    if np.isin(groups, doubtful).sum() < LEAST_MUTATIONS:
+        gains[:] = -np.inf
     return groups, gains
+
+
+def gains_at_levels(cells: Cells, as_clone: Floats) -> Floats:
+    """Mutations x `VAFS`: the log likelihood at each even VAF, less an equal share of that as a clone."""
+    total = cells.log_likelihoods(as_clone, VAF_ERROR).sum()
+    total -= np.log(np.maximum(cells.variant.sum(axis=0) / (2 * np.pi), 1)).sum() / 2  # for fitting its CCFs
+    return np.array([cells.log_likelihoods(level, VAF_ERROR) for level in VAFS]).T - total / len(as_clone)
+
+
+def gain_of(clusters: list[Floats]) -> float:
+    """Of one group of artefacts, whose VAFs are log-normal, over these clusters."""
+    shapes = np.hstack([np.exp(-((np.log(VAFS[:, None] / VAFS) / width) ** 2) / 2) for width in WIDTHS])
+    sizes = np.array([len(cluster) for cluster in clusters])
+    as_artefacts = np.log(np.exp(np.vstack(clusters).clip(max=50)) @ (shapes / shapes.sum(axis=0)) + 1e-12)
+    return float(as_artefacts.sum(axis=0).max() - sizes @ np.log(sizes / sizes.sum()) - FIT_COST)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from orchard.clones import priors
 from orchard.clones.cells import Cells
 from orchard.clones.supervariants import sum_by
 from orchard.core import engine
@@ -11,13 +12,8 @@ from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.observation import ObservationModel
 
 RATES = np.geomspace(1e-6, 1e-2, 61)
-USUAL_RATE = 1e-4
-USUAL_SPREAD = 2.0  # of the log rate between patients
-HIGH_RATE, HIGH_SPREAD = 1e-3, 0.25  # rare clones must not pass for errors, so rates above this need much evidence
-SAMPLE_SPREAD = 0.5  # and between one patient's samples
 SITE_VARIANCE = 0.05  # of the rates of a clone's sites, pooled, over the squared rate
 FAINT_VAF = 0.02  # a sample with a clone above this has cancer
-DETECTION_COST = 3.0  # in log likelihood
 LIMIT_DEVIATIONS = 3.3  # a signal this many standard deviations high is both rarely missed and rarely mimicked
 
 
@@ -55,12 +51,12 @@ def log_rate_posteriors(cells: Cells, labels: Ints, purity: Floats) -> tuple[Flo
         np.sqrt(2 * math.pi * (count + 1 + SITE_VARIANCE * count**2)) / (3 * (count + faint * depth) + 1e-9), 0.5
     )
     own = np.log(0.5 * absent + np.where(count > RATES * depth, 1, absent) * density + 1e-9).sum(axis=0)
-    closeness = np.exp(-((np.log(RATES[:, None] / RATES) / SAMPLE_SPREAD) ** 2) / 2) + 1e-4
+    closeness = np.exp(-((np.log(RATES[:, None] / RATES) / priors.ERROR_SAMPLE_SPREAD) ** 2) / 2) + 1e-4
     closeness /= closeness.sum(axis=0)
     of_shared = np.log(np.exp(own - own.max(axis=1, keepdims=True)) @ closeness)
-    shared = of_shared.sum(axis=0) - of_shared - (np.log(RATES / USUAL_RATE) / USUAL_SPREAD) ** 2 / 2
+    shared = of_shared.sum(axis=0) - of_shared - (np.log(RATES / priors.ERROR_RATE) / priors.ERROR_SPREAD) ** 2 / 2
     prior = np.exp(shared - shared.max(axis=1, keepdims=True)) @ closeness.T
-    prior *= np.exp(-((np.maximum(np.log(RATES / HIGH_RATE), 0) / HIGH_SPREAD) ** 2) / 2)
+    prior *= np.exp(-((np.maximum(np.log(RATES / priors.HIGH_ERROR_RATE), 0) / priors.HIGH_ERROR_SPREAD) ** 2) / 2)
     return np.log(prior / prior.sum(axis=1, keepdims=True)), own
 
 
@@ -88,13 +84,13 @@ def detect_cancer(
         excess = engine.project(parents, np.ascontiguousarray(own / reads - RATES), variances)[1:]
         without = log_chance(own, RATES * reads).sum(axis=0) + prior[sample]
         with_cancer = log_chance(own, (RATES + excess) * reads).sum(axis=0) + prior[sample]
-        with_cancer -= DETECTION_COST + (excess > np.sqrt(variances)).sum(axis=0) / 2
+        with_cancer -= priors.DETECTION_COST + (excess > np.sqrt(variances)).sum(axis=0) / 2
         detected[sample] = np.logaddexp.reduce(with_cancer) > np.logaddexp.reduce(without)
         if not detected[sample]:
             rates[sample] = RATES[without.argmax()]
     founders = (parents == 0)[labels]
     expected = rates * (founders @ (cells.depth * counted))
-    needed = DETECTION_COST + LIMIT_DEVIATIONS * np.sqrt(expected + SAMPLE_SPREAD**2 * expected**2)
+    needed = priors.DETECTION_COST + LIMIT_DEVIATIONS * np.sqrt(expected + priors.ERROR_SAMPLE_SPREAD**2 * expected**2)
     from_counts = 2 * needed / np.maximum(founders @ (cells.depth * counted), 1e-9)
     # Without counts, the trunk shows once a mutation at half the threshold is likely to reach it by chance.
     from_calls = (founders @ cells.threshold) / np.maximum(founders @ (cells.depth * ~counted), 1e-9)

@@ -13,28 +13,6 @@ from orchard.model.arrays import Floats, Ints
 WHOLE = 0.12  # a copy number this near a whole number may be that number
 LISTED_COPIES = 6  # every multiplicity up to this is a history; higher ones lie on a geometric grid
 BORROWED_VARIANCE = 0.2  # of a copy number taken from other samples
-# By ploidy: course, total copies, multiplicity, prior in the trunk and in a subclone.
-UNSEEN_STATES = {
-    2: (
-        (Kind.UNSEEN, 1, 1, 0.01, 0.01),
-        (Kind.UNSEEN, 2, 2, 0.01, 0.0002),
-        (Kind.UNSEEN, 3, 1, 0.005, 0.005),
-        (Kind.UNSEEN, 3, 2, 0.005, 0.0001),
-        (Kind.UNSEEN, 4, 1, 0.002, 0.002),
-        (Kind.UNSEEN, 4, 3, 0.002, 0),
-    ),
-    4: (
-        (Kind.UNSEEN, 3, 1, 0.05, 0.1),
-        (Kind.UNSEEN, 3, 2, 0.03, 0.001),
-        (Kind.UNSEEN, 2, 1, 0.02, 0.04),
-        (Kind.UNSEEN, 2, 2, 0.02, 0.001),
-        (Kind.UNSEEN, 5, 1, 0.01, 0.02),
-        (Kind.UNSEEN, 5, 2, 0.005, 0),
-        (Kind.UNSEEN, 5, 3, 0.005, 0),
-        (Kind.UNSEEN, 6, 1, 0.005, 0.01),
-        (Kind.UNSEEN, 6, 4, 0.003, 0),
-    ),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,27 +21,27 @@ class Histories:
 
     segment: Ints
     multiplicity: Floats
-    course: Ints
+    kind: Ints
     priors: Floats  # histories x (in the trunk, in a subclone)
     shift: Floats  # of the mutant copies from multiplicity x CCF
     spread: Floats  # the variance of the shift that would remain if the copy numbers were exact
-    reliance: Floats  # one per history: how much of an error in the copy number goes into the shift
+    error_in_shift: Floats  # one per history: how much of an error in the copy number goes into the shift
     total: Floats
     total_spread: Floats
-    total_reliance: Floats
+    error_in_total: Floats
     site_error: Floats
 
     @classmethod
     def joined(cls, parts: list["Histories"]) -> "Histories":
         whole = cls(*(np.concatenate(column) for column in zip(*(vars(part).values() for part in parts), strict=True)))
-        return whole.take(np.lexsort((whole.course, whole.segment)))
+        return whole.take(np.lexsort((whole.kind, whole.segment)))
 
     def take(self, rows: Ints) -> "Histories":
         return Histories(*(values[rows] for values in vars(self).values()))
 
     def table(self, segments: Segments, sizes: Ints, is_local: Floats) -> HistoryTable:
         starts = np.searchsorted(self.segment, np.arange(len(segments) + 1))
-        is_regular = (self.course == Kind.REGULAR)[:, None]
+        is_regular = (self.kind == Kind.REGULAR)[:, None]
         by_class = np.repeat(self.priors, 4, axis=1)
         several = (self.multiplicity > 1)[:, None]
         by_class = by_class * np.where(several & is_regular, priors.SEVERAL_ODDS, 1)
@@ -84,8 +62,8 @@ class Histories:
             starts,
             np.stack([segments.normal, urn, odds, noise], axis=1).astype(np.float32),
             padded(np.stack([major, minor], axis=1)),
-            self.course,
-            np.stack([self.multiplicity, self.reliance**2, 2 * self.total_reliance**2, self.site_error], axis=1).astype(
+            self.kind,
+            np.stack([self.multiplicity, self.error_in_shift**2, 2 * self.error_in_total**2, self.site_error], axis=1).astype(
                 np.float32
             ),
             by_class.astype(np.float32),
@@ -102,16 +80,16 @@ class HistoryList:
 
     def add(
         self,
-        course: Kind,
+        kind: Kind,
         multiplicity: Floats | float,
         in_trunk: Floats | float,
         in_subclone: Floats | float,
         shift: Floats | float = 0.0,
         spread: Floats | float = 0.0,
-        reliance: Floats | float = 0.0,
+        error_in_shift: Floats | float = 0.0,
         total: Floats | float | None = None,
         total_spread: Floats | float = 0.0,
-        total_reliance: Floats | float = 1.0,
+        error_in_total: Floats | float = 1.0,
         site_error: float = 0.0,
         rows: Ints | None = None,
     ) -> None:
@@ -136,14 +114,14 @@ class HistoryList:
             Histories(
                 own,
                 each(multiplicity),
-                np.full(len(own), course),
+                np.full(len(own), kind),
                 priors[kept],
                 cells(shift),
-                cells(spread) + borrowed * each(reliance)[:, None] ** 2,
-                each(reliance),
+                cells(spread) + borrowed * each(error_in_shift)[:, None] ** 2,
+                each(error_in_shift),
                 segments.total[own] if total is None else cells(total),
                 cells(total_spread) + borrowed,
-                each(total_reliance) * segments.known[own],
+                each(error_in_total) * segments.known[own],
                 each(site_error),
             )
         )
@@ -156,11 +134,13 @@ def list_histories(segments: Segments) -> Histories:
     """Those that need no clones to be known."""
     found = HistoryList(segments)
     for site_error, prior in priors.SITE_ERRORS.items():
-        found.add(Kind.NOISY_SITE, 1, prior, prior, total_reliance=1 - segments.omega_known, site_error=site_error)
+        found.add(Kind.NOISY_SITE, 1, prior, prior, error_in_total=1 - segments.omega_known, site_error=site_error)
+    for factor, prior in priors.SITE_BIASES.items():
+        found.add(Kind.NOISY_SITE, factor, prior, prior, error_in_total=1 - segments.omega_known)
     if segments.omega_known:
-        found.add(Kind.REGULAR, 1, 1, 1, total_reliance=0)
-        for factor in (1 / 3, 1 / 2, 2, 3):
-            found.add(Kind.MISCALLED, factor, 0.1, 0.1, total_reliance=0)
+        found.add(Kind.REGULAR, 1, 1, 1, error_in_total=0)
+        for factor, prior in priors.WRONG_OMEGAS.items():
+            found.add(Kind.MISCALLED, factor, prior, prior, error_in_total=0)
         return found.finish()
     tracks = [(copies, weight, whole_numbers(copies)) for copies, weight in haplotype_tracks(segments)]
     add_undisturbed(found, tracks)
@@ -168,10 +148,10 @@ def list_histories(segments: Segments) -> Histories:
         add_following(found, copies, weight * segments.known, numbers)
     add_miscalled(found)
     unknown = ~segments.known * (segments.normal == 2)
-    for ploidy, states in UNSEEN_STATES.items():
+    for ploidy, states in priors.UNSEEN_STATES.items():
         applies = unknown * (segments.total[:, 0] == ploidy)
-        for course, total, multiplicity, in_trunk, in_subclone in states:
-            found.add(course, multiplicity, in_trunk * applies * 30, in_subclone * applies * 30, total=total)
+        for total, multiplicity, in_trunk, in_subclone in states:
+            found.add(Kind.UNSEEN, multiplicity, in_trunk * applies, in_subclone * applies, total=total)
     return found.finish()
 
 

@@ -13,7 +13,7 @@ from orchard.clones.errors import detect_cancer
 from orchard.clones.evidence import in_canonical_order, in_parts
 from orchard.clones.options import ClusterOptions
 from orchard.clones.sampling import MAX_CLONES, Sampler, fits_no_clone
-from orchard.clones.summary import LARGE, central_draw, likeliest_partition, likeliest_tree, size_scores
+from orchard.clones.summary import LARGE, central_draw, likeliest_tree, polished, size_scores, votes
 from orchard.core import engine
 from orchard.core.sampler_types import Level, PooledClones
 from orchard.model.arrays import Bools, Floats, Ints
@@ -72,19 +72,26 @@ def fit_clones(
 
 
 def summarised(chains: list[Chain], posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
-    central = central_draw(posterior.labels)
+    # Chains that found poorer explanations lower the support, but have no say in what is reported.
+    scores = np.array([chain.score for chain in chains])
+    good = np.flatnonzero((scores > scores.max() - 5 - len(posterior.ids) ** 0.5 / 2)[posterior.chains])
+    central = good[central_draw(posterior.labels[good])]
     chain, is_own = chains[posterior.chains[central]], posterior.chains == posterior.chains[central]
     if held is None:
-        nodes, probability = likeliest_partition(posterior, central, keeps_size)
+        nodes = posterior.labels[central]
+        nodes = nodes if keeps_size else polished(posterior.labels[good], nodes)
+        probability = votes(posterior.labels, nodes)[1]
     else:
         nodes, probability = held[chain.evidence.rows], np.ones(len(chain.evidence))
     draws, stands_for = np.arange(len(posterior))[:, None], posterior.representatives(nodes, int(nodes.max()))
-    is_misfit = (posterior.parents[draws, stands_for[:, 1:] - 1] == OUTSIDE).mean(axis=0) > 0.5
+    drawn_outside = posterior.parents[draws, stands_for[:, 1:] - 1] == OUTSIDE
+    outside, is_misfit = drawn_outside.mean(axis=0), drawn_outside[good].mean(axis=0) > 0.5
     is_outside = is_misfit & (held is None) & ~is_misfit.all()
+    probability = probability if held is not None else probability * (1 - outside)[nodes - 1]
     order = np.argsort(is_outside, kind="stable")
     nodes, stands_for = np.argsort(order)[nodes - 1] + 1, stands_for[:, np.r_[0, order + 1]]
     n_clones, sizes = np.count_nonzero(~is_outside), np.bincount(nodes)[1:]
-    parents = likeliest_tree(posterior, stands_for[:, : n_clones + 1], sizes[:n_clones])
+    parents = likeliest_tree(posterior.parents[good], stands_for[good, : n_clones + 1], sizes[:n_clones])
 
     # One chain gives the CCFs, since a clone that another explains by other multiplicities has other CCFs there.
     own = draws[is_own], stands_for[is_own, 1:] - 1

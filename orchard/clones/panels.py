@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from orchard.clones import priors
 from orchard.clones.cells import Cells
 from orchard.model.arrays import Floats
 
 FEW_CALLS = 0.5  # of the number that the other samples have
 MOST_ASSAYED = {True: 0.6, False: 0.4}  # by whether the sample is far deeper
 FAR_DEEPER = 2.5  # than the other samples, as panels are
-PANEL_COST = 3.0  # in log likelihood, unless the sample is far deeper
 
 
 def possible_panels(cells: Cells) -> tuple[Floats, float]:
@@ -32,5 +32,5 @@ def possible_panels(cells: Cells) -> tuple[Floats, float]:
         is_deeper = bool(np.median(cells.depth[called[:, sample], sample]) > FAR_DEEPER * usual_depth)
         if seen and seen < MOST_ASSAYED[is_deeper] * (seen + unseen):
             shares[sample] = seen / (seen + unseen)
-            cost += PANEL_COST * (not is_deeper) - n_calls[sample] * np.log(shares[sample])
+            cost += priors.PANEL_COST * (not is_deeper) - n_calls[sample] * np.log(shares[sample])
     return shares, float(cost)

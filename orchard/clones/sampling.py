@@ -25,10 +25,11 @@ Result = TypeVar("Result")
 MAX_CLONES = 500
 MOST_SAMPLED, LEAST_SAMPLED, SAMPLED_CELLS = 3_000, 1_000, 100_000  # mutations; and mutations x samples
 N_CHAINS = 4
-NOISIER = (2.5, 1.5, 1.0, 2.0)
+NOISIER = (1.8, 1.0, 0.0, 1.4)
 ROUNDS, SWEEPS = 3, 6  # of each half of the burn-in; the purities are tuned after each round
 MOST_DRAWS, LEAST_DRAWS, DRAWN_OCTETS = 50, 10, 15_000  # of one chain; and draws x mutations x octets of samples
-STUCK = 10.0  # a chain that far below the best in log posterior, half way through the burn-in, goes on from the best
+STUCK_EACH = 0.3
+STUCK = 20.0  # a chain that far below the best in log posterior, half way through the burn-in, goes on from the best
 FIXED_SIZE = 1e12  # a cost of any other number of clones that no reads outweigh
 EFFORT, TRIED = 0.03, 30
 REGROUP = 0.4
@@ -55,7 +56,7 @@ class Sampler:
                 others = self.started(sample, supposed[0], 2, best.start_cost + supposed[1])
                 chains = max(chains, others * 2, key=lambda own: max(chain.score for chain in own))
         best = max(chains, key=lambda chain: chain.score)
-        chains = [chain if chain.score > best.score - STUCK - len(sample) ** 0.5 else best for chain in chains]
+        chains = [chain if chain.score > best.score - STUCK - STUCK_EACH * len(sample) else best for chain in chains]
         if len(sample) < len(self.rows) and self.held is None:
             evidence = Evidence.of_reads(self.reads, np.r_[sample, self.missed(best)], best.observation)
             chains = [with_more(chain, evidence) for chain in chains]
@@ -64,6 +65,7 @@ class Sampler:
             chain, cost = self.with_wanted_size(self.burned(chain, rng, control), rng, control)
             n_draws = DRAWN_OCTETS // (len(chain.evidence) * -(-self.reads.n_samples // OCTET))
             plan = self.plan(chain, int(np.clip(n_draws, LEAST_DRAWS, MOST_DRAWS)), 1, cost)
+            chain.score
             return chain, chain.draws(plan, rng, control)
 
         finished = self.each(finish, chains)

@@ -20,7 +20,7 @@ NOISE = [Level.BIAS, Level.SCATTER, Level.OVERDISPERSION, Level.MISCALLED, Level
 
 def first_observation(reads: Reads) -> ObservationModel:
     ones = np.ones(reads.n_samples)
-    return ObservationModel(ones, ones * priors.USUAL_RATE, *calling_thresholds(reads), ones * priors.ASSAYED, ones * 0)
+    return ObservationModel(ones, ones * priors.ERROR_RATE, *calling_thresholds(reads), ones * priors.ASSAYED, ones * 0)
 
 
 def given_purity(purity: Sequence[float | None], estimated: Sequence[bool], n_samples: int) -> Floats:

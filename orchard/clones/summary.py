@@ -7,9 +7,9 @@ from orchard.model.posterior import OUTSIDE, Posterior, draw_ancestry, overlaps
 from orchard.model.topology import ancestry
 from orchard.model.trees import SizeScores
 
-CANDIDATES, JUDGES = 16, 40  # draws
+CANDIDATES, JUDGES = 12, 24  # draws
 LARGE = 10  # mutations; in a smaller clone each one moves the CCFs
-TOGETHER = 0.5
+TOGETHER, ALONE = 0.5, 0.25  # shares of the draws
 CRITERION = "minus log posterior"
 
 
@@ -17,57 +17,64 @@ def spread_over(labels: Ints, count: int) -> Ints:
     return labels[:: -(-len(labels) // count)]
 
 
+def apart(labels: Ints) -> Ints:
+    """With each draw's clusters numbered after those of the draw before."""
+    result: Ints = labels + np.arange(len(labels))[:, None] * labels.max()
+    return result
+
+
+def votes(labels: Ints, nodes: Ints) -> tuple[Ints, Floats]:
+    """The node that each mutation's cluster is most often like; and how often it has most of the mutation's node."""
+    n_nodes, clusters, places = int(nodes.max()) + 1, apart(labels), np.arange(len(nodes))
+    shared = overlaps(np.tile(nodes, len(labels)), clusters.ravel(), n_nodes)
+    like = (shared / np.sqrt(np.maximum(np.bincount(nodes), 1))[:, None]).argmax(axis=0)[clusters]
+    counts = np.bincount((places * n_nodes + like).ravel(), minlength=len(nodes) * n_nodes).reshape(-1, n_nodes)
+    by_draw = np.pad(shared[:, 1:], ((0, 0), (0, len(labels) * labels.max() + 1 - shared.shape[1])))
+    stands_for = by_draw.reshape(n_nodes, len(labels), -1).argmax(axis=2) + 1
+    is_inside = (stands_for[nodes].T == labels) & (like == nodes)
+    return np.unique(counts.argmax(axis=1), return_inverse=True)[1] + 1, is_inside.mean(axis=0)
+
+
 def central_draw(labels: Ints) -> int:
-    """The one whose partition has the least expected variation of information."""
-
-    def concentration(counts: Ints) -> float:
-        counts = counts[counts > 1]
-        return float(counts @ np.log(counts))
-
+    """The one whose partition, once the others have voted on it, has the highest expected adjusted Rand index."""
     judges = spread_over(labels, JUDGES)
-    apart = (judges + np.arange(len(judges))[:, None] * labels.max()).ravel()
+    clusters, n_pairs = apart(judges).ravel(), max(labels.shape[1] * (labels.shape[1] - 1), 1)
 
-    def loss(draw: int) -> float:
-        own = labels[draw]
-        joint = overlaps(np.tile(own, len(judges)), apart, int(own.max()) + 1)
-        return concentration(np.bincount(own)) - 2 * concentration(joint) / len(judges)
+    def pairs(counts: Ints) -> float:
+        return float((counts * (counts - 1)).sum())
 
-    return int(min(spread_over(np.arange(len(labels)), CANDIDATES), key=loss))
+    theirs = pairs(np.bincount(clusters)) / len(judges)
 
+    def agreement(draw: int) -> float:
+        nodes = votes(judges, labels[draw])[0]
+        both = pairs(overlaps(np.tile(nodes, len(judges)), clusters, int(nodes.max()) + 1)) / len(judges)
+        own = pairs(np.bincount(nodes))
+        chance = own * theirs / n_pairs
+        return (both - chance) / ((own + theirs) / 2 - chance + 1e-9)
 
-def votes(labels: Ints, nodes: Ints) -> tuple[Floats, Floats]:
-    """Mutations x nodes: how often its cluster is mainly of that node; and how often it also holds most of the node."""
-    n_nodes, places = int(nodes.max()) + 1, np.arange(len(nodes))
-    near, inside = np.zeros((2, len(nodes), n_nodes))
-    for own in labels:
-        shared = overlaps(nodes, own, n_nodes)
-        main = shared.argmax(axis=0)[own]
-        near[places, main] += 1
-        inside[places, main] += shared.argmax(axis=1)[main] == own
-    return near / len(labels), inside / len(labels)
+    return int(max(spread_over(np.arange(len(labels)), CANDIDATES), key=agreement))
 
 
-def with_fewest_wrong_pairs(labels: Ints, nodes: Ints) -> Ints:
-    """Move each mutation of a small node to the node whose members it is most often with, or to one of its own."""
+def polished(labels: Ints, nodes: Ints) -> Ints:
+    """Let the draws vote on each mutation's node.
+
+    Then move each mutation of a small node to the node whose members it is most often with, or to one of its own.
+    """
+    nodes = votes(labels, nodes)[0]
     movable = np.flatnonzero(np.bincount(nodes)[nodes] < LARGE)
     together = np.array([(labels == labels[:, place, None]).mean(axis=0) - TOGETHER for place in movable])
-    nodes = nodes.copy()
+    nodes, is_often_alone = nodes.copy(), (np.bincount(apart(labels).ravel())[apart(labels)] == 1).mean(axis=0) > ALONE
     for _ in range(3):
         for place, gains in zip(movable.tolist(), together, strict=True):
             nodes[place] = 0
-            by_node = np.bincount(nodes, gains)[1:]
-            nodes[place] = by_node.argmax() + 1 if by_node.max(initial=0) > 0 else len(by_node) + 1
+            by_node, sizes = np.bincount(nodes, gains)[1:], np.bincount(nodes)[1:]
+            if by_node.max(initial=0) > 0:
+                nodes[place] = by_node.argmax() + 1
+            elif is_often_alone[place]:
+                nodes[place] = len(by_node) + 1
+            else:
+                nodes[place] = np.where(sizes > 0, by_node / np.maximum(sizes, 1), -1).argmax() + 1
     return np.unique(nodes, return_inverse=True)[1] + 1
-
-
-def likeliest_partition(posterior: Posterior, start: int, keeps_size: bool) -> tuple[Ints, Floats]:
-    """Each sampled mutation's node, from 1, and its probability there. That draw's are the first guess."""
-    nodes = posterior.labels[start]
-    for _ in range(0 if keeps_size else 2):
-        nodes = np.unique(votes(posterior.labels, nodes)[0].argmax(axis=1), return_inverse=True)[1] + 1
-    if not keeps_size:
-        nodes = with_fewest_wrong_pairs(posterior.labels, nodes)
-    return nodes, votes(posterior.labels, nodes)[1][np.arange(len(nodes)), nodes]
 
 
 def induced_tree(parents: Ints, stands_for: Ints, sizes: Ints) -> Ints:
@@ -89,16 +96,16 @@ def induced_tree(parents: Ints, stands_for: Ints, sizes: Ints) -> Ints:
     return found
 
 
-def likeliest_tree(posterior: Posterior, stands_for: Ints, sizes: Ints) -> Ints:
+def likeliest_tree(drawn: Ints, stands_for: Ints, sizes: Ints) -> Ints:
     """Of the draws' trees over the nodes, that with the fewest expected wrong pairs. Large clones weigh more."""
     above, apart = np.zeros((2, len(sizes) + 1, len(sizes) + 1))
-    for parents, clusters in zip(posterior.parents, stands_for, strict=True):
+    for parents, clusters in zip(drawn, stands_for, strict=True):
         own = draw_ancestry(parents)[clusters][:, clusters]
         above += own
         apart += ~own & ~own.T & (clusters[:, None] != clusters) & own[0] & own[0, :, None]
     weights = np.sqrt(np.r_[0, sizes])
     gains = (above - apart) * np.outer(weights, weights)
-    trees = np.unique([induced_tree(*own, sizes) for own in zip(posterior.parents, stands_for, strict=True)], axis=0)
+    trees = np.unique([induced_tree(*own, sizes) for own in zip(drawn, stands_for, strict=True)], axis=0)
     return max(trees, key=lambda parents: gains[ancestry(parents)].sum())
 
 

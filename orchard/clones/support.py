@@ -13,7 +13,7 @@ from orchard.clones.start import given_purity
 from orchard.clones.summary import induced_tree
 from orchard.clones.support_options import SupportOptions
 from orchard.clones.walks import walk_trees
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Ints
 from orchard.model.matching import reads_for_trees
 from orchard.model.posterior import draw_ancestry
 from orchard.model.reads import Reads
@@ -50,6 +50,7 @@ def measure(reads: Reads, trees: Trees, options: SupportOptions) -> tuple[Trees,
     """With support and the posterior; and the pairs of clones that one chain is sure of and another rules out."""
     given = given_purity(trees.purity, trees.purity_estimated, reads.n_samples)
     settings = ClusterOptions(
+        exact_copy_numbers=options.exact_copy_numbers,
         force_monoprimary=options.force_monoprimary, num_cpu_cores=options.num_cpu_cores, seed=options.seed
     )
     posterior, best = trees.posterior, trees.best.parents
@@ -64,37 +65,35 @@ def measure(reads: Reads, trees: Trees, options: SupportOptions) -> tuple[Trees,
     picked = np.arange(options.replicates) * walks.shape[0] * walks.shape[1] // options.replicates
     draws, steps = np.divmod(picked, walks.shape[1])
     chains = posterior.chains[draws]
-    edges, ancestors = [], []  # chains x (main, flat) x ...
-    for chain in np.unique(chains):
-        own = draws[chains == chain], steps[chains == chain]
-        tallies = [tally(best, walks[own][:, prior], stands_for[own[0]]) for prior in range(2)]
-        edges.append([edge for edge, _ in tallies])
-        ancestors.append([ancestor for _, ancestor in tallies])
-    weights, by_chain = np.unique(chains, return_counts=True)[1], np.array(ancestors)
-    lowest = np.average(by_chain, 0, weights).min(axis=0).round(12)
+    # Chains x (learned, flat) x (the relation holds, both clusters are in the tree) x nodes x nodes; and for the edges.
+    counts, edges = np.zeros((chains.max() + 1, 2, 2, *(len(best) + 1,) * 2)), np.zeros((2, len(best)))
+    for draw, step, chain in zip(draws, steps, chains, strict=True):
+        for prior in range(2):
+            above = draw_ancestry(walks[draw, step, prior])[stands_for[draw]][:, stands_for[draw]]
+            is_inside = np.r_[True, above[0, 1:]]
+            counts[chain, prior] += above, np.outer(is_inside, is_inside)
+            edges[prior] += holds_edges(best, above)
+    # Support supposes that the clusters are clones, unless that is itself unlikely.
+    holds, supposed = counts[:, :, 0].sum(axis=0), np.maximum(counts[:, 0, 1].sum(axis=0), len(draws) / 2)
+    lowest = holds.min(axis=0) / supposed
     lowest[0, 1:] = 1
+    edge_support = edges.min(axis=0) / supposed[best, np.arange(1, len(best) + 1)]
     sizes = np.array([len(cluster) for cluster in trees.clusters])
     drawn = [
         induced_tree(walks[draw, step, 0], stands_for[draw], sizes) for draw, step in zip(draws, steps, strict=True)
     ]
-    edge_support = np.average(edges, 0, weights).min(axis=0).round(12)
     support = Support(edge_support, lowest, consensus_tree(lowest, best), options.replicates, np.array(drawn))
-    main = by_chain[:, 0, 1:, 1:]
-    disputed = (main.max(axis=0) >= WELL_SUPPORTED) & (main.min(axis=0) <= 1 - WELL_SUPPORTED) & (weights.min() >= 10)
+    holds, cases = counts[:, 0, 0, 1:, 1:], counts[:, 0, 1, 1:, 1:]
+    is_sure, is_ruled_out = ((cases >= 10) & (own >= WELL_SUPPORTED * cases) for own in (holds, cases - holds))
+    disputed = is_sure.any(axis=0) & is_ruled_out.any(axis=0)
     posterior = replace(posterior, flat_parents=walks[:, 0, 1])
     return replace(trees, support=support, posterior=posterior), np.argwhere(disputed) + 1
 
 
-def tally(best: Ints, drawn: Ints, stands_for: Ints) -> tuple[Floats, Floats]:
-    """How often these trees have each edge of the best one, and each relation. `stands_for` gives the nodes' clusters."""
-    edges, ancestors = np.zeros(len(best)), np.zeros((len(best) + 1,) * 2)
-    nodes = np.arange(1, len(best) + 1)
-    for parents, clusters in zip(drawn, stands_for, strict=True):
-        above = draw_ancestry(parents)[clusters][:, clusters]
-        ancestors += above
-        # An edge holds if its clone is below its parent, with no third clone between them.
-        edges += above[best, nodes] & ~(above[best] & above.T[1:]).any(axis=1)
-    return edges / len(drawn), ancestors / len(drawn)
+def holds_edges(best: Ints, above: Bools) -> Bools:
+    """An edge holds if its clone is below its parent, with no third clone between them."""
+    result: Bools = above[best, np.arange(1, len(best) + 1)] & ~(above[best] & above.T[1:]).any(axis=1)
+    return result
 
 
 def describe_dispute(pairs: Ints) -> str:

@@ -17,6 +17,7 @@ class SupportOptions:
     force_monoprimary: bool = False
     seed: int = SearchOptions.seed
     num_cpu_cores: int | None = None  # None: all that this process may use
+    exact_copy_numbers: bool = False
 
     def __post_init__(self) -> None:
         settle_options(self)

@@ -141,8 +141,10 @@ cdef class Chain:
                 self.regrouping.step(index, 3 - index, 0)
             if self.moves.is_held or uniform(&self.random) < 0.3:
                 self.regrouping.step(1, 1, 0)
-        if self.placer.climbs:  # a misfit is most often a clone whose mutations have the wrong histories
-            self.misfits.clear()
+        if self.placer.climbs:
+            # The longer that two large clones pass for one, the more the noise grows to hide them.
+            self.regrouping.step(1, 2, self.partition.choices[self.order[0]].clone)
+            self.misfits.clear()  # most often clones whose mutations have the wrong histories
             for index in self.partition.active:
                 if self.tree.parent[index] == self.tree.outside or self.partition.clones[index].highest > OVERFULL:
                     self.misfits.push_back(index)

@@ -15,6 +15,7 @@ cdef struct TreePrior:
     double wrong_purity
     double outside_odds  # log odds of a cluster being outside the tree
     float spread_odds  # the factor on the odds of an own share in clones that are widespread, and divisor in rare ones
+    float rare, common  # the chances of those two kinds
     double twin_cost  # of two clusters that are just alike
     float resolution  # the relative difference below which they count as alike
 
@@ -142,7 +143,10 @@ cdef class CloneTree:
             return octet_sum(total) + self.prior.outside_odds + self.as_outsider[node]
         # Some clones are in few samples, as an ancestor that died out is, and some in nearly all.
         cdef float few = octet_sum(rare), many = octet_sum(common), best = max(few, many, <float>0)
-        return octet_sum(total) + best + logf(0.25 * (expf(few - best) + expf(many - best)) + 0.5 * expf(-best))
+        cdef float usual = 1 - self.prior.rare - self.prior.common
+        return octet_sum(total) + best + logf(
+            self.prior.rare * expf(few - best) + self.prior.common * expf(many - best) + usual * expf(-best)
+        )
 
     cdef float likeness(self, int first, int second) noexcept nogil:
         """From 0 to 1: a bell curve in the two clusters' differences, averaged over their errors."""
@@ -183,7 +187,7 @@ cdef class CloneTree:
         cdef int block
         for block in range(self.n_blocks):
             total += self.purity[block].is_sample * integrate_normal_share(
-                &self.purity[block], founders[block], self.prior.wrong_purity
+                &self.purity[block], founders[block], self.prior.wrong_purity, self.shares.systematic
             )
         if not n_founders:
             return -FORBIDDEN

@@ -22,7 +22,7 @@ cdef class Levels:
     cdef double[::1] values  # the levels, and then each sample's factor on the scatter
     cdef double sample_spread  # of the log of that factor
     cdef vector[double] by_sample, before, steps
-    cdef const double[:, ::1] priors  # levels x (median, deviation of the log); a deviation of 0 fixes the level
+    cdef const double[:, ::1] priors  # levels x (median, deviation of the log, upper limit)
     cdef vector[Octet] exposure  # clones x blocks
     cdef vector[Locus] locus
     cdef vector[Fit] biases
@@ -201,6 +201,8 @@ cdef class Levels:
                 step = self.priors[level, 1] * standard_normal(self.random) * (1 if uniform(self.random) < 0.5 else 0.25)
                 before = log(former / self.priors[level, 0]) / self.priors[level, 1]
                 after = before + step / self.priors[level, 1]
+                if former * exp(step) > self.priors[level, 2]:
+                    continue
                 self.values[level] = former * exp(step)
                 proposed = self.score(level)
                 if accepts(self.random, proposed - present + (before * before - after * after) / 2):

@@ -24,7 +24,7 @@ cdef int check_model(mutations, table, samples, priors, levels) except -1:
     require(np.diff(starts).min() > 0 and not kinds[starts[:n_segments]].any(), "a regular history for each segment")
     require(0 <= kinds.min() and kinds.max() < EVENT, "kinds that exist")
     require(0 <= segment_of.min() and segment_of.max() < n_segments, "segments that exist")
-    require(levels.shape == (N_LEVELS + width,) and priors.levels.shape == (N_LEVELS, 2), "every level")
+    require(levels.shape == (N_LEVELS + width,) and priors.levels.shape == (N_LEVELS, 3), "every level")
     return require((levels > 0).all() and np.isfinite(mutations.cells.sum()), "positive levels and finite reads")
 
 

@@ -78,11 +78,13 @@ class Samples(NamedTuple):
 
 
 class Priors(NamedTuple):
-    levels: Doubles  # levels x (median, deviation of the log). A deviation of 0 fixes the level
+    levels: Doubles  # levels x (median, deviation of the log, upper limit). A deviation of 0 fixes the level
     sample_spread: float  # the deviation of the log of a sample's factor on the scatter
     classes: Singles  # (founder, subclone) x classes of clone
     mean_shares: tuple[float, ...]  # of the three exponentials
     spread_odds: float  # the factor on the odds of an own share in widespread clones, and the divisor in rare ones
+    rare_clones: float  # the chances of those two kinds
+    common_clones: float
     twin_cost: float  # of two clusters that are just alike
     resolution: float  # the relative difference below which they count as alike
     founder_cost: float  # of each founder but the first

@@ -60,6 +60,7 @@ class RunOptions:
             force_monoprimary=self.force_monoprimary,
             num_cpu_cores=self.num_cpu_cores,
             seed=self.seed,
+            exact_copy_numbers=self.exact_copy_numbers,
         )
 
 

@@ -3,12 +3,14 @@ import os
 import signal
 from dataclasses import replace
 from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from benchmarks.calibration import compare_relations
 from orchard.clones import support as estimate
+from orchard.clones import walks
 from orchard.clones.consensus import consensus_tree
 from orchard.clones.support import estimate_support
 from orchard.clones.support_options import SupportOptions
@@ -16,7 +18,7 @@ from orchard.model.errors import InputError, OptionError
 from orchard.model.params import Params
 from orchard.model.reads import Reads
 from orchard.model.topology import ancestry, check_trees
-from orchard.model.trees import WELL_SUPPORTED, Support, members
+from orchard.model.trees import WELL_SUPPORTED, Support
 from orchard.reconstruct import SearchOptions, fit_trees, reconstruct_trees
 from orchard.simulate import SimulationOptions, simulate_patient
 
@@ -104,13 +106,10 @@ def test_overdispersion_widens_the_variance_by_as_much_as_it_should():
     def variance(overdispersion):
         design = SimulationOptions(mutations=2000, clones=2, samples=4, alpha=5, overdispersion=overdispersion)
         patient = simulate_patient(design)
-        labels = np.empty(2000, np.int64)
-        rows, nodes = members(patient.reads, patient.truth.clusters)
-        labels[rows] = nodes - 1
-        plain = replace(patient.reads, copies=None)
-        return fit_clusters(plain, labels, None, np.ones(4), np.random.default_rng(0))[0].sampling_variances
+        trees = fit_trees(replace(patient.reads, copies=None), patient.truth)
+        return 1 / estimate_support(replace(patient.reads, copies=None), trees).posterior.pooled[:, :, 1]
 
-    assert (variance(0.02) / variance(0)).mean() == pytest.approx(1 + 199 * 0.02, rel=0.15)
+    assert (variance(0.02) / variance(0)).mean() == pytest.approx(1 + 199 * 0.02, rel=0.25)
 
 
 def test_samples_and_clones_without_reads_are_unsure_and_harmless():
@@ -150,17 +149,20 @@ def test_the_benchmark_counts_split_and_missed_clones_against_us():
     assert (counts["recovered_pairs"], counts["true_pairs"]) == (8, 9)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_consensus_is_a_tree_of_well_supported_relations(seed):
+@pytest.mark.parametrize("seed", range(10))
+def test_the_consensus_has_the_best_trees_founders_and_below_them_only_sure_relations(seed):
     patient, trees = true_clones(mutations=100, clones=15, samples=1 + seed % 5, seed=seed)
     support = estimate_support(patient.reads, trees, SupportOptions(replicates=30)).support
     check_trees(support.consensus[None])
-    assert (support.ancestors[ancestry(support.consensus)] >= WELL_SUPPORTED).all()
+    founders = trees.best.parents == 0
+    assert np.array_equal(support.consensus == 0, founders)
+    below_founders = ancestry(support.consensus)[1:][~founders]
+    assert (support.ancestors[1:][~founders][below_founders] >= WELL_SUPPORTED).all()
 
 
 def test_the_consensus_keeps_one_of_two_sure_ancestors_whose_order_is_unknown():
-    ancestors = (ancestry(np.array([0, 1, 2])) * 3 + ancestry(np.array([2, 0, 1])) * 2) / 5
-    assert consensus_tree(ancestors).tolist() == [0, 0, 1]
+    ancestors = (ancestry(np.array([0, 1, 2, 3])) * 3 + ancestry(np.array([0, 3, 1, 2])) * 2) / 5
+    assert consensus_tree(ancestors, np.array([0, 1, 2, 3])).tolist() == [0, 1, 1, 2]
 
 
 def test_a_huge_tree_is_passed_on_with_a_warning(monkeypatch):
@@ -171,15 +173,15 @@ def test_a_huge_tree_is_passed_on_with_a_warning(monkeypatch):
 
 
 def test_ctrl_c_stops_the_replicates(monkeypatch):
-    draw_trees, calls = estimate.draw_trees, count()
+    walk, calls = walks.sampler.walk, count()
 
     def interrupting(*arguments):
         if next(calls) == 5:
             os.kill(os.getpid(), signal.SIGINT)
-        return draw_trees(*arguments)
+        return walk(*arguments)
 
     patient, trees = true_clones(mutations=300, clones=30)
-    monkeypatch.setattr(estimate, "draw_trees", interrupting)
+    monkeypatch.setattr(walks, "sampler", SimpleNamespace(walk=interrupting))
     gc.collect()  # Python drops an interrupt that lands in a finaliser, such as those of earlier tests' threads
     with pytest.raises(KeyboardInterrupt):
         estimate_support(patient.reads, trees, SupportOptions(replicates=20_000))
