@@ -36,15 +36,16 @@ def pack_samples(purity: Floats, given: Floats, levels: Floats, error_rate: Floa
     return Samples(padded(purity, 0.5), padded(np.maximum(error_rate, 1e-6), 0.01), padded(assayed, 1), cancer)
 
 
-def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 0, omega_known: bool = False) -> Priors:
+def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 1, omega_known: bool = False) -> Priors:
     levels = priors.LEVELS | (priors.EXACT_COPIES if options.exact_copy_numbers else {})
+    few = min(priors.FEW_MUTATIONS / n_mutations, 1)
     return Priors(
         levels=np.array([levels[level] for level in Level]),
         sample_spread=priors.SAMPLE_SPREAD,
         classes=np.array([priors.FOUNDER_CLASSES, priors.SUBCLONE_CLASSES], np.float32),
         mean_shares=priors.MEAN_SHARES,
-        founder_cost=FORBIDDEN if options.force_monoprimary else priors.FOUNDER_COST,
-        unrelated=0 if options.force_monoprimary or (given > 0).all() else priors.UNRELATED,
+        founder_cost=FORBIDDEN if options.force_monoprimary else priors.FOUNDER_COST - math.log(few),
+        unrelated=0 if options.force_monoprimary or (given > 0).all() else few * priors.UNRELATED,
         unrelated_odds=priors.UNRELATED_ODDS,
         wrong_purity=priors.WRONG_PURITY,
         largest_outside=0 if options.num_clones else priors.LARGEST_OUTSIDE * n_mutations,
@@ -53,6 +54,7 @@ def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 0, om
         rare_clones=priors.RARE_CLONES,
         common_clones=priors.COMMON_CLONES,
         twin_cost=priors.TWIN_COST,
+        lineage_cost=priors.LINEAGE_COST,
         outside_absent=priors.OUTSIDE_ABSENT,
         outside_mean=priors.OUTSIDE_MEAN,
         shown_odds=priors.SHOWN_ODDS,

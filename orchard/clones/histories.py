@@ -63,9 +63,9 @@ class Histories:
             np.stack([segments.normal, urn, odds, noise], axis=1).astype(np.float32),
             padded(np.stack([major, minor], axis=1)),
             self.kind,
-            np.stack([self.multiplicity, self.error_in_shift**2, 2 * self.error_in_total**2, self.site_error], axis=1).astype(
-                np.float32
-            ),
+            np.stack(
+                [self.multiplicity, self.error_in_shift**2, 2 * self.error_in_total**2, self.site_error], axis=1
+            ).astype(np.float32),
             by_class.astype(np.float32),
             padded(np.stack([self.shift, self.spread, self.total, self.total_spread], axis=1)),
         )
@@ -229,8 +229,7 @@ def add_following(found: HistoryList, copies: Floats, weight: Floats, numbers: l
         share = weight * chance * (abs(change).max(axis=1) > WHOLE)
         if not share.any():
             continue
-        vanished = copies.max(axis=1) <= WHOLE  # then it probably never had a copy to carry a mutation
-        share = share * np.where(vanished, 0.02, 1)
+        share = share * (copies.max(axis=1) > WHOLE)  # or no cell has a copy to carry the mutation
         several, one = share * (number > 1), 1 / number
         scatter = (0.3 * change) ** 2 + 0.01 * abs(change).max(axis=1, keepdims=True) ** 2
         found.add(Kind.REGULAR, 1, share * np.where(number > 1, 0.2 * one, 0.9), 0.4 * share * one, change, 0, 1)
@@ -252,6 +251,8 @@ def add_miscalled(found: HistoryList) -> None:
     found.add(Kind.MISCALLED, 1, prior, prior, spread=0.3**2, total=total)
     found.add(Kind.MISCALLED, most + 1, prior / 2, 0, spread=(0.25 * (most + 1)) ** 2, total=total)
     middle = (np.maximum(major, 1) + 0.5) / 2
-    typical = np.maximum(np.rint(np.median(middle, axis=1)), 2)
-    found.add(Kind.MISCALLED, typical, if_gained, 0, middle - typical[:, None], (0.6 * middle) ** 2, total=total)
+    least = np.maximum(middle.min(axis=1), 1)
+    found.add(
+        Kind.MISCALLED, least, if_gained, 0, np.maximum(middle - least[:, None], 0), (0.6 * middle) ** 2, total=total
+    )
     found.add(Kind.MISCALLED, most, if_gained, 0, spread=(0.25 * most) ** 2, total=total)

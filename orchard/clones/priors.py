@@ -45,31 +45,47 @@ PANEL_COST = 3.0  # of supposing that a sample was sequenced on a panel, unless 
 # The shares.
 MEAN_SHARES = (0.01, 0.07, 0.4)
 FLAT_MEAN = 100.0  # the mean of all three under the flat prior, which support also consults
-RARE_CLONES, COMMON_CLONES, SPREAD_ODDS = 0.002, 0.15, 8.0  # the chances that a clone's odds of a share are lower, higher
+RARE_CLONES, COMMON_CLONES, SPREAD_ODDS = (
+    0.002,
+    0.15,
+    8.0,
+)  # the chances that a clone's odds of a share are lower, higher
 PURITY_ERROR, RELATIVE_PURITY_ERROR, WRONG_PURITY = 0.03, 0.15, 0.05  # the smaller error counts
 TWIN_COST, RESOLUTION = 2.5, 0.07  # of two clusters that are alike to this relative difference, per root of their size
 
 # The tree.
 FOUNDER_COST = 5.0  # of each founder but the first
 UNRELATED, UNRELATED_ODDS = 0.5, 3.0  # without a purity: the chance that further founders have these odds instead
+FEW_MUTATIONS = 15  # with more, both fall in proportion: clones in blood and normal tissue have few
 LARGEST_OUTSIDE = 0.15  # of the mutations; a larger cluster is always a clone
+LINEAGE_COST = 0.15  # for each mutation of an outside cluster and each sample that lacks it: noise is everywhere
 OUTSIDE_ABSENT, OUTSIDE_MEAN = 0.02, 0.45  # an outside cluster's chance of absence from a sample, and its mean CCF
 
 # The histories. Each clone is of one of eight classes. The first four have the trunk's priors, and the others a
 # subclone's; each has its factor on several copies, and on copies that follow a gain, as after a later doubling.
-SEVERAL_ODDS = np.array([0.05, 0.5, 3, 0.1, 0.1, 2, 40, 1])
+SEVERAL_ODDS = np.array([0.05, 0.5, 3, 0.1, 0.1, 8, 300, 1])
 GAINED_ODDS = np.array([1, 1, 1, 10, 0.3, 1, 1, 30])
 FOUNDER_CLASSES = np.array([0.25, 0.3, 0.25, 0.1, 0.05, 0.03, 0.01, 0.01])
-SUBCLONE_CLASSES = np.array([0.005, 0.005, 0.005, 0.005, 0.7, 0.2, 0.04, 0.04])
+SUBCLONE_CLASSES = np.array([0.005, 0.005, 0.005, 0.005, 0.8, 0.1, 0.04, 0.04])
 SEVERAL_IN_SUBCLONE = 0.03  # the odds of two copies
-URN, URN_SHARE = 3.0, 0.2  # the prior's weight among a segment's exceptions: in mutations, and for each of the segment's
+URN, URN_SHARE = (
+    3.0,
+    0.2,
+)  # the prior's weight among a segment's exceptions: in mutations, and for each of the segment's
 SHOWN_ODDS = (0.02, 30.0)  # on an event that the copy numbers deny, and on one that they show
 UNSEEN_EVENT_ODDS = 3.0  # on one where there are none
 WRONG_OMEGAS = {1 / 3: 0.1, 1 / 2: 0.1, 2: 0.1, 3: 0.1}  # where omega is known: factors on it, and their weights
 DOUBLING_COST = 10.0  # of supposing a doubled genome where there is no copy number
 # Where there is none, by ploidy: total copies, multiplicity, and the weights in the trunk and in a subclone.
 UNSEEN_STATES = {
-    2: ((1, 1, 0.3, 0.3), (2, 2, 0.3, 0.006), (3, 1, 0.15, 0.15), (3, 2, 0.15, 0.003), (4, 1, 0.06, 0.06), (4, 3, 0.06, 0)),
+    2: (
+        (1, 1, 0.3, 0.3),
+        (2, 2, 0.3, 0.006),
+        (3, 1, 0.15, 0.15),
+        (3, 2, 0.15, 0.003),
+        (4, 1, 0.06, 0.06),
+        (4, 3, 0.06, 0),
+    ),
     4: (
         *((2, 1, 0.6, 1.2), (2, 2, 0.6, 0.03), (3, 1, 1.5, 3), (3, 2, 0.9, 0.03)),
         *((5, 1, 0.3, 0.6), (5, 2, 0.15, 0), (5, 3, 0.15, 0), (6, 1, 0.15, 0.3), (6, 4, 0.09, 0)),

@@ -26,8 +26,9 @@ MAX_CLONES = 500
 MOST_SAMPLED, LEAST_SAMPLED, SAMPLED_CELLS = 3_000, 1_000, 100_000  # mutations; and mutations x samples
 N_CHAINS = 4
 NOISIER = (1.8, 1.0, 0.0, 1.4)
-ROUNDS, SWEEPS = 3, 6  # of each half of the burn-in; the purities are tuned after each round
-MOST_DRAWS, LEAST_DRAWS, DRAWN_OCTETS = 50, 10, 15_000  # of one chain; and draws x mutations x octets of samples
+FIRST_SAMPLED = 220
+FIRST_SWEEPS, LATER_SWEEPS = (4, 6, 6), (6, 6)  # in each round of the burn-in
+MOST_DRAWS, LEAST_DRAWS, DRAWN_OCTETS = 50, 8, 5_000  # of one chain; and draws x mutations x octets of samples
 STUCK_EACH = 0.3
 STUCK = 20.0  # a chain that far below the best in log posterior, half way through the burn-in, goes on from the best
 FIXED_SIZE = 1e12  # a cost of any other number of clones that no reads outweigh
@@ -48,21 +49,25 @@ class Sampler:
 
     def run(self) -> tuple[list[Chain], Posterior]:
         """The chains after the burn-in, and the draws of all."""
-        sample = self.sample()
-        chains = self.started(sample, first_observation(self.reads), N_CHAINS)
+        sample = first = self.sample()
+        if self.held is None and len(sample) > 1.3 * FIRST_SAMPLED:
+            first = sample[np.sort(self.rng.permutation(len(sample))[:FIRST_SAMPLED])]
+        chains = self.started(first, first_observation(self.reads), N_CHAINS)
         for suppose in (as_panels, as_doubled):
             best = max(chains, key=lambda chain: chain.score)
             if supposed := suppose(best):
-                others = self.started(sample, supposed[0], 2, best.start_cost + supposed[1])
+                others = self.started(first, supposed[0], 2, best.start_cost + supposed[1])
                 chains = max(chains, others * 2, key=lambda own: max(chain.score for chain in own))
         best = max(chains, key=lambda chain: chain.score)
-        chains = [chain if chain.score > best.score - STUCK - STUCK_EACH * len(sample) else best for chain in chains]
+        chains = [chain if chain.score > best.score - STUCK - STUCK_EACH * len(first) else best for chain in chains]
         if len(sample) < len(self.rows) and self.held is None:
-            evidence = Evidence.of_reads(self.reads, np.r_[sample, self.missed(best)], best.observation)
-            chains = [with_more(chain, evidence) for chain in chains]
+            sample = np.r_[sample, self.missed(best, sample)]
+        evidence = best.evidence if sample is first else Evidence.of_reads(self.reads, sample, best.observation)
+        model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
 
         def finish(chain: Chain, rng: np.random.Generator, control: engine.Control) -> tuple[Chain, list[State]]:
-            chain, cost = self.with_wanted_size(self.burned(chain, rng, control), rng, control)
+            chain = chain if evidence is chain.evidence else with_more(chain, evidence, model)
+            chain, cost = self.with_wanted_size(self.burned(chain, rng, control, LATER_SWEEPS), rng, control)
             n_draws = DRAWN_OCTETS // (len(chain.evidence) * -(-self.reads.n_samples // OCTET))
             plan = self.plan(chain, int(np.clip(n_draws, LEAST_DRAWS, MOST_DRAWS)), 1, cost)
             chain.score
@@ -109,10 +114,12 @@ class Sampler:
             draws, sweeps, regroupings, effort, self.held is not None, self.options.num_clones or 0, unwanted_cost
         )
 
-    def burned(self, chain: Chain, rng: np.random.Generator, control: engine.Control) -> Chain:
-        for _ in range(ROUNDS):
+    def burned(
+        self, chain: Chain, rng: np.random.Generator, control: engine.Control, rounds: tuple[int, ...] = ()
+    ) -> Chain:
+        for sweeps in rounds or FIRST_SWEEPS:
             if not control.stopped:
-                chain = chain.advanced(self.plan(chain, 1, SWEEPS)._replace(climbs=True), rng, control)
+                chain = chain.advanced(self.plan(chain, 1, sweeps)._replace(climbs=True), rng, control)
             if not control.stopped:
                 chain = chain.retuned()
         return chain
@@ -125,12 +132,12 @@ class Sampler:
             chain = chain.advanced(self.plan(chain, 1, 2, cost), rng, control)
         return chain, FIXED_SIZE
 
-    def missed(self, chain: Chain) -> Ints:
+    def missed(self, chain: Chain, sample: Ints) -> Ints:
         """Clones too rare for the sample show among the other mutations as some that fit badly."""
-        rest = self.rows[~np.isin(self.rows, chain.evidence.rows)]
+        rest = self.rows[~np.isin(self.rows, sample)]
         parts = in_parts(self.reads, rest, chain.observation)
         rows = np.concatenate([part.rows[fits_no_clone(part, chain.assign(part))] for part in parts])
-        return self.rng.permutation(rows)[: len(chain.evidence) // 10]
+        return self.rng.permutation(rows)[: len(sample) // 10]
 
 
 def fits_no_clone(evidence: Evidence, found: Assignment) -> Ints:

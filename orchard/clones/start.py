@@ -80,11 +80,14 @@ def with_clusters(chain: Chain, labels: Ints) -> Chain:
     return replace(chain, state=chain.state._replace(choices=found.choices, biases=found.biases))
 
 
-def with_more(chain: Chain, evidence: Evidence) -> Chain:
+def with_more(chain: Chain, evidence: Evidence, model: Priors) -> Chain:
     """On evidence that holds its mutations and others, which are in no clone yet."""
-    label_of = np.zeros(evidence.rows.max() + 1, np.int64)
-    label_of[chain.evidence.rows] = chain.state.choices[:, 0]
-    found = chain.assign(evidence, label_of[evidence.rows])
-    found.choices[:, 0] = label_of[evidence.rows]
-    found.choices[:, 2] *= found.choices[:, 0] > 0
-    return replace(chain, evidence=evidence, state=chain.state._replace(choices=found.choices, biases=found.biases))
+    order = np.argsort(evidence.rows)
+    places = order[np.searchsorted(evidence.rows[order], chain.evidence.rows)]
+    choices, biases = np.zeros((len(evidence), 3), np.int32), np.zeros(len(evidence), np.float32)
+    choices[places], biases[places] = chain.state.choices, chain.state.biases
+    choices[places, 1] -= chain.evidence.table.starts[chain.evidence.segment_of]
+    choices[:, 1] += evidence.table.starts[evidence.segment_of]
+    # The list of a segment's histories can differ in rare ways, as when the copy numbers no longer look rounded.
+    choices[:, 1] = np.minimum(choices[:, 1], evidence.table.starts[evidence.segment_of + 1] - 1)
+    return replace(chain, evidence=evidence, priors=model, state=chain.state._replace(choices=choices, biases=biases))

@@ -51,7 +51,9 @@ def measure(reads: Reads, trees: Trees, options: SupportOptions) -> tuple[Trees,
     given = given_purity(trees.purity, trees.purity_estimated, reads.n_samples)
     settings = ClusterOptions(
         exact_copy_numbers=options.exact_copy_numbers,
-        force_monoprimary=options.force_monoprimary, num_cpu_cores=options.num_cpu_cores, seed=options.seed
+        force_monoprimary=options.force_monoprimary,
+        num_cpu_cores=options.num_cpu_cores,
+        seed=options.seed,
     )
     posterior, best = trees.posterior, trees.best.parents
     if posterior is None or len(np.union1d(posterior.nodes_of(trees.clusters), [0])) <= trees.n_nodes:

@@ -17,7 +17,7 @@ FIRST_SWEEPS, SWEEPS = 6, 2  # to forget the other prior's tree; and between two
 
 def walk_trees(posterior: Posterior, given: Floats, options: ClusterOptions, n_steps: int) -> Ints:
     """Draws x steps x (under the learned prior, under flat shares and free founders) x clusters: parents."""
-    learned = pack_priors(given, options)
+    learned = pack_priors(given, options, len(posterior.ids))
     flat = learned._replace(
         mean_shares=(priors.FLAT_MEAN,) * 3, founder_cost=FORBIDDEN if options.force_monoprimary else 0, unrelated=0
     )

@@ -53,7 +53,7 @@ cdef class Chain:
         partition.likelihood, partition.histories, partition.tree = likelihood, histories, self.tree
         for index in range(2):
             partition.class_priors.push_back(load_octet(&classes[index, 0]))
-        partition.largest_outside = priors.largest_outside
+        partition.largest_outside, partition.lineage_cost = priors.largest_outside, priors.lineage_cost
         partition.allocate(n_mutations, capacity)
         self.placer.allows_outside = priors.largest_outside >= 1
         self.options.events_anywhere = priors.events_anywhere
@@ -133,7 +133,7 @@ cdef class Chain:
         for index in range(self.partition.n_mutations):
             exchange(&self.order[index], &self.order[random_below(&self.random, index + 1)])
         for index in self.order:
-            if self.moves.doubts[index] >= 1 or uniform(&self.random) < self.moves.doubts[index]:
+            if self.partition.clones[self.partition.choices[index].clone].size < LARGE or uniform(&self.random) < self.moves.doubts[index]:
                 self.moves.visit(index)
         for _ in range(<int>(regroupings + uniform(&self.random))):
             if not self.moves.is_held:
@@ -143,14 +143,16 @@ cdef class Chain:
                 self.regrouping.step(1, 1, 0)
         if self.placer.climbs:
             # The longer that two large clones pass for one, the more the noise grows to hide them.
-            self.regrouping.step(1, 2, self.partition.choices[self.order[0]].clone)
+            if not self.moves.is_held:
+                self.regrouping.step(1, 2, self.partition.choices[self.order[0]].clone)
             self.misfits.clear()  # most often clones whose mutations have the wrong histories
             for index in self.partition.active:
                 if self.tree.parent[index] == self.tree.outside or self.partition.clones[index].highest > OVERFULL:
                     self.misfits.push_back(index)
             for index in self.misfits:
-                self.regrouping.step(1, 1, index)
-        self.partition.settle()
+                if self.partition.clones[index].size:
+                    self.regrouping.step(1 + (not self.moves.is_held and uniform(&self.random) < 0.5), 1, index)
+        self.moves.drop_stale_events()
         self.rescaling.sweep()
         self.placer.sweep(self.partition.active)
         if learns:

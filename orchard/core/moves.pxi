@@ -97,8 +97,6 @@ cdef class Moves:
         if is_alone and (self.is_held or n_clones == 1):
             return 0
         self.likelihood.enter(mutation)
-        if is_alone and former.event:
-            return self.drop_event(mutation)
         cdef double former_gain = 0, gain, as_new = -INFINITY
         if is_alone:
             self.partition.settle()
@@ -110,14 +108,14 @@ cdef class Moves:
 
         self.options.offer_regular(segment, clones, n_clones)
         cdef double effort = self.effort(segment), boost = -log(effort) if effort < 1 else 0
-        cdef bint is_rare = is_alone or former.event or not former.clone or self.histories.kinds[former.history] != REGULAR
+        cdef bint is_rare = is_alone or former.event or self.histories.kinds[former.history] != REGULAR
         cdef bint tries_all = is_rare or uniform(self.random) < effort
         if tries_all:
             self.options.offer_exceptions(segment, clones, n_clones, 1 / effort)
             self.options.offer_events(mutation, former.clone if self.is_held else 0, 1 / effort)
         cdef double total = self.options.total()
         if self.measures_doubt and former.clone and self.partition.clones[former.clone].size >= LARGE:
-            self.doubts[mutation] = 2 * effort + 3 * self.options.doubt(total)
+            self.doubts[mutation] = 2 * effort + 1.5 * self.options.doubt(total)
         cdef bint may_found = tries_all and not self.is_held and <int>self.partition.vacant.size() > RESERVED
         if not (may_found or is_alone):
             choice = self.options.draw(total)
@@ -169,14 +167,29 @@ cdef class Moves:
             self.partition.part(mutation)[block] = self.former_part[block]
         return self.restore(mutation, is_alone)
 
-    cdef int drop_event(self, int mutation) except -1 nogil:
-        """An event explains why a mutation differs from its clone's others, so one that is left alone cannot keep it."""
-        cdef Choice choice = self.partition.choices[mutation]
-        choice.event = 0
-        self.partition.join(mutation, -1)
-        self.adopt(mutation, &choice, -self.likelihood.dispersion_cost)
+    cdef bint has_stale_event(self, int mutation) noexcept nogil:
+        """Other moves ignore events. One explains why a mutation differs from its clone's others, in a descendant."""
+        cdef Choice* choice = &self.partition.choices[mutation]
+        cdef int changed = abs(choice.event)
+        if self.partition.clones[choice.clone].size < 2 or not self.partition.clones[changed].size:
+            return True
+        if choice.event > 0 and self.options.events_anywhere:
+            return changed == choice.clone
+        return not self.partition.tree.descends(changed, choice.clone)
+
+    cdef int drop_stale_events(self) except -1 nogil:
+        cdef int mutation
+        cdef Choice choice
+        for mutation in range(self.partition.n_mutations):
+            choice = self.partition.choices[mutation]
+            if choice.event and self.has_stale_event(mutation):
+                choice.event = 0
+                self.likelihood.enter(mutation)
+                self.partition.join(mutation, -1)
+                self.adopt(mutation, &choice, -self.likelihood.dispersion_cost)
+                self.visit(mutation)
         self.partition.settle()
-        return self.placer.move(choice.clone, False)
+        return 0
 
     cdef int adopt(self, int mutation, const Choice* choice, double total) except -1 nogil:
         self.fits[mutation] = total - max(self.partition.clones[choice.clone].log_size, 0)

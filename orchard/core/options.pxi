@@ -2,7 +2,7 @@
 #
 # All are weighed roughly first, and only those near the best exactly.
 
-cdef float MARGIN = 7  # in log weight
+cdef float MARGIN = 6  # in log weight
 cdef float LEAST_EVENT = 0.1  # the fraction that a clone must reach in some sample for an event in it to show
 
 

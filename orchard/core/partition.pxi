@@ -28,6 +28,7 @@ cdef class Partition:
     cdef int n_mutations, n_blocks
     cdef vector[Octet] class_priors  # of a founder and of a subclone; an object is not aligned enough to hold them
     cdef double largest_outside  # in mutations
+    cdef double lineage_cost
     cdef double small_size  # clones of fewer mutations than about this are rarer than the restaurant makes them
     cdef vector[Choice] choices
     cdef vector[Pooled] parts  # mutations x blocks
@@ -154,6 +155,15 @@ cdef class Partition:
         """The log of the factor on the restaurant's weight for a clone of this size."""
         return scalar_log(-expm1(-max(size, 1) / self.small_size)) if size < 12 * self.small_size else 0
 
+    cdef inline double outside_cost(self, int clone) noexcept nogil:
+        cdef Octet lacking = fill(0)
+        cdef int block
+        if self.clones[clone].size > self.largest_outside:
+            return FORBIDDEN
+        for block in range(self.n_blocks):
+            lacking += self.tree.purity[block].is_sample * octet_decay(fill(50) * self.estimate(clone)[block].fraction)
+        return self.lineage_cost * self.clones[clone].size * octet_sum(lacking)
+
     cdef double settle(self) noexcept nogil:
         """The change since the last call in the score of the tree, and of the classes of the clones in it."""
         cdef double gain = 0, score
@@ -171,7 +181,7 @@ cdef class Partition:
                 gain += score - clone.class_score
             clone.class_score = score
             self.tree.as_founder[index] = scalar_log(octet_sum(relative * self.class_priors[0])) - subclone
-            self.tree.as_outsider[index] = -FORBIDDEN if clone.size > self.largest_outside else 0
+            self.tree.as_outsider[index] = -self.outside_cost(index)
             gain += self.tree.measure(index, self.estimate(index), clone.size)
         self.changed.clear()
         return gain + self.tree.settle()

@@ -76,9 +76,9 @@ cdef class Regrouping:
         if draws:
             choice[0] = self.moves.draw_founding(segment, choice.clone)
             if uniform(self.random) < self.kept_history:
-                choice.history, choice.event = other.history, other.event
+                choice.history = other.history
         cdef double chance = (1 - self.kept_history) * self.moves.founding_chance(segment, choice)
-        chance += self.kept_history * (choice.history == other.history and choice.event == other.event)
+        chance += self.kept_history * (choice.history == other.history and not choice.event)
         return self.moves.alone(mutation, choice) - log(chance)
 
     cdef double follower(self, int mutation, Choice* choice, const int* clones, int n_clones, bint draws) except? -1 nogil:
@@ -160,6 +160,8 @@ cdef class Regrouping:
             return 0
         old[0] = first if first else self.partition.active[random_below(self.random, n_clones)]
         old[1] = self.draw_partner(old[0]) if n_old == 2 else 0
+        if first and n_old == 2:  # the partner gives the anchor
+            exchange(&old[0], &old[1])
         if self.partition.clones[old[0]].size < n_new:
             return 0
         self.gather(old, n_old)

@@ -92,6 +92,7 @@ class Priors(NamedTuple):
     unrelated_odds: float  # on each further founder then
     wrong_purity: float
     largest_outside: float  # mutations in a cluster outside the tree
+    lineage_cost: float  # for each mutation of such a cluster, and each sample that lacks it
     outside_absent: float  # the chance that such a cluster is absent from a sample
     outside_mean: float  # and its mean fraction otherwise
     shown_odds: tuple[float, float]  # on an event that the copy numbers deny, and on one that they show
