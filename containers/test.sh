@@ -163,7 +163,7 @@ check_size() {
     # What was pruned must not be something that a rarely used module imports.
     inside suite env MPLCONFIGDIR=/data/matplotlib python -c "import importlib, pkgutil, orchard
 for module in pkgutil.walk_packages(orchard.__path__, 'orchard.'):
-    module.name.endswith('_avx2') or importlib.import_module(module.name)"
+    '._avx2' in module.name or importlib.import_module(module.name)"
 }
 
 # Prints one section of the Apptainer definition.

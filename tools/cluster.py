@@ -133,7 +133,11 @@ def cluster(
         exact_copy_numbers=exact_copy_numbers,
     )
     support = SupportOptions(
-        replicates=replicates, force_monoprimary=force_monoprimary, num_cpu_cores=num_cpu_cores, seed=seed, exact_copy_numbers=exact_copy_numbers
+        replicates=replicates,
+        force_monoprimary=force_monoprimary,
+        num_cpu_cores=num_cpu_cores,
+        seed=seed,
+        exact_copy_numbers=exact_copy_numbers,
     )
     inputs = [ssm, params, trees]
     companions = companion_paths(output, (out_params, out_sizes, out_assignments), params)

@@ -64,7 +64,8 @@ def gains_at_levels(cells: Cells, as_clone: Floats) -> Floats:
     """Mutations x `VAFS`: the log likelihood at each even VAF, less an equal share of that as a clone."""
     total = cells.log_likelihoods(as_clone, VAF_ERROR).sum()
     total -= np.log(np.maximum(cells.variant.sum(axis=0) / (2 * np.pi), 1)).sum() / 2  # for fitting its CCFs
-    return np.array([cells.log_likelihoods(level, VAF_ERROR) for level in VAFS]).T - total / len(as_clone)
+    fits: Floats = np.array([cells.log_likelihoods(level, VAF_ERROR) for level in VAFS]).T
+    return fits - float(total) / len(as_clone)
 
 
 def gain_of(clusters: list[Floats]) -> float:

@@ -114,8 +114,6 @@ class Chain:
             purity_variance(self.given),
         )
         found = np.where(given > 0, np.clip(given, found, whole), np.where(found < whole / 3, whole, found))
-        misfits = self.fractions[is_sizeable[1:] & (clones.parents < 0)]  # a trunk may not fit under too low a purity
-        found = np.where(given > 0, found, np.maximum(found, misfits.max(axis=0, initial=0) * before / 2))
         is_near = (found - given) ** 2 < 9 * (error + variance)
         purity = np.where((given > 0) & is_near, given + error / (error + variance + 1e-30) * (found - given), found)
         purity = np.where((found < given) & ~is_near & (np.count_nonzero(clones.parents == 0) > 1), given, purity)

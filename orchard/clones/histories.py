@@ -8,7 +8,7 @@ from orchard.clones import priors
 from orchard.clones.cells import padded
 from orchard.clones.segments import Segments
 from orchard.core.sampler_types import HistoryTable, Kind
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints
 
 WHOLE = 0.12  # a copy number this near a whole number may be that number
 LISTED_COPIES = 6  # every multiplicity up to this is a history; higher ones lie on a geometric grid
@@ -39,7 +39,7 @@ class Histories:
     def take(self, rows: Ints) -> "Histories":
         return Histories(*(values[rows] for values in vars(self).values()))
 
-    def table(self, segments: Segments, sizes: Ints, is_local: Floats) -> HistoryTable:
+    def table(self, segments: Segments, sizes: Ints, is_local: Bools) -> HistoryTable:
         starts = np.searchsorted(self.segment, np.arange(len(segments) + 1))
         is_regular = (self.kind == Kind.REGULAR)[:, None]
         by_class = np.repeat(self.priors, 4, axis=1)

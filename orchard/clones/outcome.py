@@ -60,7 +60,9 @@ def fit_clones(
         probability=np.empty(len(rows)),
         flags={int(np.searchsorted(rows, row)): reason for row, reason in excluded.items()},
         observation=observation,
-        histories=Histories(np.ones_like(rows), np.zeros_like(rows), np.empty((len(rows), len(given))), rows * 0.0)
+        histories=Histories(
+            np.ones_like(rows), np.zeros_like(rows), np.empty((len(rows), len(given))), np.zeros(len(rows))
+        )
         if reads.copies
         else None,
         intervals=ccf_intervals(fit, scale, observation.purity),
@@ -71,12 +73,12 @@ def fit_clones(
     return replace(clones, size_scores=size_scores(posterior, len(clones.parents))), fit.chain
 
 
-def summarised(chains: list[Chain], posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
+def summarised(chains: list[Chain | None], posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
     # Chains that found poorer explanations lower the support, but have no say in what is reported.
-    scores = np.array([chain.score for chain in chains])
-    good = np.flatnonzero((scores > scores.max() - 5 - len(posterior.ids) ** 0.5 / 2)[posterior.chains])
+    good = np.flatnonzero(np.array([chain is not None for chain in chains])[posterior.chains])
     central = good[central_draw(posterior.labels[good])]
     chain, is_own = chains[posterior.chains[central]], posterior.chains == posterior.chains[central]
+    assert chain is not None
     if held is None:
         nodes = posterior.labels[central]
         nodes = nodes if keeps_size else polished(posterior.labels[good], nodes)

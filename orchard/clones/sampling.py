@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,16 +24,21 @@ Result = TypeVar("Result")
 
 MAX_CLONES = 500
 MOST_SAMPLED, LEAST_SAMPLED, SAMPLED_CELLS = 3_000, 1_000, 100_000  # mutations; and mutations x samples
-N_CHAINS = 4
-NOISIER = (1.8, 1.0, 0.0, 1.4)
-FIRST_SAMPLED = 220
-FIRST_SWEEPS, LATER_SWEEPS = (4, 6, 6), (6, 6)  # in each round of the burn-in
+FIRST_SAMPLED = 220  # mutations, on which the chains find their way cheaply
+START_NOISE = (1.8, 1.0, 0.0, 1.4)  # one for each chain, in deviations of the priors
+FIRST_SWEEPS, LATER_SWEEPS = (4, 6, 6), (6, 6)  # in each round of the burn-in; the purities are tuned after each
 MOST_DRAWS, LEAST_DRAWS, DRAWN_OCTETS = 50, 8, 5_000  # of one chain; and draws x mutations x octets of samples
-STUCK_EACH = 0.3
-STUCK = 20.0  # a chain that far below the best in log posterior, half way through the burn-in, goes on from the best
+STUCK, STUCK_EACH = 20.0, 0.3  # a chain so far below the best, and so much more for each mutation, starts from the best
+AS_GOOD = 5.0  # in log posterior, beyond the noise of one draw
 FIXED_SIZE = 1e12  # a cost of any other number of clones that no reads outweigh
-EFFORT, TRIED = 0.03, 30
-REGROUP = 0.4
+REGROUPINGS = 0.4  # tries to split or merge, for each clone and sweep
+LEAST_EFFORT, RARE_TRIES = 0.03, 30  # the share, and the number, of well-fitted mutations that a sweep tries alone
+
+
+class Finished(NamedTuple):
+    chain: Chain
+    score: float
+    draws: list[State]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +52,12 @@ class Sampler:
     rng: np.random.Generator
     held: Ints | None = None
 
-    def run(self) -> tuple[list[Chain], Posterior]:
-        """The chains after the burn-in, and the draws of all."""
+    def run(self) -> tuple[list[Chain | None], Posterior]:
+        """The chains after the burn-in, with None for each that fits clearly worse than the best; and all draws."""
         sample = first = self.sample()
         if self.held is None and len(sample) > 1.3 * FIRST_SAMPLED:
             first = sample[np.sort(self.rng.permutation(len(sample))[:FIRST_SAMPLED])]
-        chains = self.started(first, first_observation(self.reads), N_CHAINS)
+        chains = self.started(first, first_observation(self.reads), len(START_NOISE))
         for suppose in (as_panels, as_doubled):
             best = max(chains, key=lambda chain: chain.score)
             if supposed := suppose(best):
@@ -65,16 +70,16 @@ class Sampler:
         evidence = best.evidence if sample is first else Evidence.of_reads(self.reads, sample, best.observation)
         model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
 
-        def finish(chain: Chain, rng: np.random.Generator, control: engine.Control) -> tuple[Chain, list[State]]:
+        def finish(chain: Chain, rng: np.random.Generator, control: engine.Control) -> Finished:
             chain = chain if evidence is chain.evidence else with_more(chain, evidence, model)
             chain, cost = self.with_wanted_size(self.burned(chain, rng, control, LATER_SWEEPS), rng, control)
             n_draws = DRAWN_OCTETS // (len(chain.evidence) * -(-self.reads.n_samples // OCTET))
             plan = self.plan(chain, int(np.clip(n_draws, LEAST_DRAWS, MOST_DRAWS)), 1, cost)
-            chain.score
-            return chain, chain.draws(plan, rng, control)
+            return Finished(chain, chain.score, chain.draws(plan, rng, control))
 
         finished = self.each(finish, chains)
-        return [chain for chain, _ in finished], gathered(self.reads, finished)
+        least = max(own.score for own in finished) - AS_GOOD - len(sample) ** 0.5 / 2
+        return [own.chain if own.score >= least else None for own in finished], gathered(self.reads, finished)
 
     def each(
         self, job: Callable[[Chain, np.random.Generator, engine.Control], Result], chains: list[Chain]
@@ -92,24 +97,25 @@ class Sampler:
         labels = self.held[self.rows[places]]  # each cluster keeps its share, and the small ones are whole
         kept = [places[labels == label] for label in np.unique(labels)]
         kept = [own[: max(len(own) * size // len(places), size // len(kept), 1)] for own in kept]
-        return self.rows[np.sort(np.concatenate(kept))]
+        result: Ints = self.rows[np.sort(np.concatenate(kept))]
+        return result
 
     def started(self, sample: Ints, observation: ObservationModel, count: int, cost: float = 0) -> list[Chain]:
-        """Chains from different purities and noise, half way through the burn-in. The fourth ignores any given purity."""
+        """Chains from different purities and noise, after the first rounds. The fourth ignores any given purity."""
         evidence = Evidence.of_reads(self.reads, sample, observation)
         model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
         rough, highest = rough_purities(evidence)
         guesses, chains = np.where(self.given > 0, self.given, [rough, highest, 0.7 * rough]), []
         for index, guess in enumerate([*guesses, rough][:count]):
             purity = guess.clip(LOWEST_PURITY, 1)
-            chain = with_trunk(evidence, self.given, model, replace(observation, purity=purity), NOISIER[index])
+            chain = with_trunk(evidence, self.given, model, replace(observation, purity=purity), START_NOISE[index])
             chain = chain if self.held is None else with_clusters(chain, self.held[evidence.rows])
             chains.append(replace(chain, start_cost=cost))
         return self.each(self.burned, chains)
 
     def plan(self, chain: Chain, draws: int, sweeps: int, unwanted_cost: float = 0) -> Plan:
-        regroupings = max(REGROUP * len(chain.state.clones.sizes), 2)
-        effort = min(max(EFFORT, TRIED / len(chain.evidence)), 1)
+        regroupings = max(REGROUPINGS * len(chain.state.clones.sizes), 2)
+        effort = min(max(LEAST_EFFORT, RARE_TRIES / len(chain.evidence)), 1)
         return Plan(
             draws, sweeps, regroupings, effort, self.held is not None, self.options.num_clones or 0, unwanted_cost
         )
@@ -163,8 +169,8 @@ def as_doubled(chain: Chain) -> tuple[ObservationModel, float] | None:
     return replace(chain.observation, ploidy=4.0), priors.DOUBLING_COST
 
 
-def gathered(reads: Reads, chains: list[tuple[Chain, list[State]]]) -> Posterior:
-    states = [state for _, own in chains for state in own]
+def gathered(reads: Reads, chains: list[Finished]) -> Posterior:
+    states = [state for own in chains for state in own.draws]
     width, n_samples = max(len(state.clones.sizes) for state in states), reads.n_samples
     parents = np.full((len(states), width), OUTSIDE)
     pooled, log_classes = np.zeros((len(states), width, 3, n_samples)), np.zeros((len(states), width, OCTET))
@@ -175,14 +181,14 @@ def gathered(reads: Reads, chains: list[tuple[Chain, list[State]]]) -> Posterior
             clones.pooled[..., :n_samples],
             clones.log_classes,
         )
-    index = np.repeat(np.arange(len(chains)), [len(own) for _, own in chains])
+    index = np.repeat(np.arange(len(chains)), [len(own.draws) for own in chains])
     return Posterior(
-        tuple(map(reads.ids.__getitem__, chains[0][0].evidence.rows.tolist())),
+        tuple(map(reads.ids.__getitem__, chains[0].chain.evidence.rows.tolist())),
         np.array([state.choices[:, 0] for state in states], np.int64),
         parents,
         pooled,
         log_classes,
         np.array([state.levels[: len(Level) + n_samples] for state in states]),
-        np.array([chain.observation.purity for chain, _ in chains])[index],
+        np.array([own.chain.observation.purity for own in chains])[index],
         index,
     )

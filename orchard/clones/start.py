@@ -64,7 +64,7 @@ def with_trunk(
     found = chain.assign(evidence)
     fits = found.log_weights > -3 - 1.5 * len(given)
     state.choices[:, 0], state.choices[:, 1] = fits, found.choices[:, 1]
-    trunk = trunk if fits.any() else PooledClones(*(values[:0] for values in trunk))
+    trunk = trunk if fits.any() else PooledClones._make(values[:0] for values in trunk)
     return replace(chain, state=state._replace(clones=trunk, biases=found.biases))
 
 

@@ -31,7 +31,7 @@ def votes(labels: Ints, nodes: Ints) -> tuple[Ints, Floats]:
     counts = np.bincount((places * n_nodes + like).ravel(), minlength=len(nodes) * n_nodes).reshape(-1, n_nodes)
     by_draw = np.pad(shared[:, 1:], ((0, 0), (0, len(labels) * labels.max() + 1 - shared.shape[1])))
     stands_for = by_draw.reshape(n_nodes, len(labels), -1).argmax(axis=2) + 1
-    is_inside = (stands_for[nodes].T == labels) & (like == nodes)
+    is_inside = (labels == stands_for[nodes].T) & (like == nodes)
     return np.unique(counts.argmax(axis=1), return_inverse=True)[1] + 1, is_inside.mean(axis=0)
 
 
@@ -106,7 +106,8 @@ def likeliest_tree(drawn: Ints, stands_for: Ints, sizes: Ints) -> Ints:
     weights = np.sqrt(np.r_[0, sizes])
     gains = (above - apart) * np.outer(weights, weights)
     trees = np.unique([induced_tree(*own, sizes) for own in zip(drawn, stands_for, strict=True)], axis=0)
-    return max(trees, key=lambda parents: gains[ancestry(parents)].sum())
+    best: Ints = max(trees, key=lambda parents: gains[ancestry(parents)].sum())
+    return best
 
 
 def size_scores(posterior: Posterior, reported: int) -> SizeScores:

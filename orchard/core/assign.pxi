@@ -34,8 +34,8 @@ def assign(mutations, table, samples, priors, levels, clones, const int64_t[::1]
                 log_likelihoods[mutation] = weigh_all(chain, mutation, held[mutation], choice, &shares[mutation, 0])
                 chain.histories.count(choice.history, choice.event != 0, 1)
                 if passed == n_passes - 1:
-                    choices[mutation, 0], choices[mutation, 1], choices[mutation, 2] = choice.clone, choice.history, choice.event
-                    biases[mutation] = choice.bias
+                    choices[mutation, 0], choices[mutation, 1] = choice.clone, choice.history
+                    choices[mutation, 2], biases[mutation] = choice.event, choice.bias
                     average(chain, choice.clone, &chances[mutation, 0], &expected[mutation, 0, 0], width)
     return *results, score
 
@@ -65,7 +65,7 @@ cdef double weigh_all(Chain chain, int mutation, int held, Choice* likeliest, fl
 
 
 cdef void average(Chain chain, int clone, float* chances, float* expected, int width) noexcept nogil:
-    """Over the histories listed for this clone: the chances of an exception and of fewer copies; the copies and VAFs."""
+    """Add up the last two fields of `Assignment` over the histories that are listed for this clone."""
     cdef double total = -INFINITY
     cdef float share, multiplicity
     cdef int block
@@ -84,7 +84,11 @@ cdef void average(Chain chain, int clone, float* chances, float* expected, int w
             fraction = chain.partition.estimate(clone)[block].fraction
             vaf = at_least(expect(&locus[block], multiplicity, fraction).vaf - locus[block].error, fill(0))
             lowest = at_most(lowest, locus[block].shift)
-            store_octet(expected + block * OCTET, load_octet(expected + block * OCTET) + fill(share) * vaf / locus[block].per_copy)
-            store_octet(expected + width + block * OCTET, load_octet(expected + width + block * OCTET) + fill(share) * vaf)
+            add_to(expected + block * OCTET, fill(share) * vaf * locus[block].per_vaf)
+            add_to(expected + width + block * OCTET, fill(share) * vaf)
         chances[0] += share * (option.choice.event != 0 or chain.histories.kinds[option.choice.history] == WRONG_COPIES)
         chances[1] += share * (octet_sum(lowest) < 0)
+
+
+cdef inline void add_to(float* target, Octet values) noexcept nogil:
+    store_octet(target, load_octet(target) + values)

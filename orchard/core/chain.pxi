@@ -66,9 +66,12 @@ cdef class Chain:
 
     cdef int connect(self) except -1:
         cdef int mutation
-        self.options.partition = self.moves.partition = self.regrouping.partition = self.levels.partition = self.partition
-        self.options.likelihood = self.moves.likelihood = self.regrouping.likelihood = self.levels.likelihood = self.likelihood
-        self.options.histories = self.moves.histories = self.regrouping.histories = self.levels.histories = self.histories
+        self.options.partition = self.moves.partition = self.partition
+        self.regrouping.partition = self.levels.partition = self.partition
+        self.options.likelihood = self.moves.likelihood = self.likelihood
+        self.regrouping.likelihood = self.levels.likelihood = self.likelihood
+        self.options.histories = self.moves.histories = self.histories
+        self.regrouping.histories = self.levels.histories = self.histories
         self.options.random = self.moves.random = self.regrouping.random = self.levels.random = &self.random
         self.rescaling.partition, self.rescaling.random = self.partition, &self.random
         self.moves.options = self.regrouping.options = self.options
@@ -129,11 +132,12 @@ cdef class Chain:
         return 0
 
     cdef int sweep(self, double regroupings, bint learns) except -1 nogil:
-        cdef int index
+        cdef int index, size
         for index in range(self.partition.n_mutations):
             exchange(&self.order[index], &self.order[random_below(&self.random, index + 1)])
         for index in self.order:
-            if self.partition.clones[self.partition.choices[index].clone].size < LARGE or uniform(&self.random) < self.moves.doubts[index]:
+            size = self.partition.clones[self.partition.choices[index].clone].size
+            if size < LARGE or uniform(&self.random) < self.moves.doubts[index]:
                 self.moves.visit(index)
         for _ in range(<int>(regroupings + uniform(&self.random))):
             if not self.moves.is_held:
@@ -192,7 +196,8 @@ cdef class Chain:
                 store_octet(&pooled[index, 2, block * OCTET], own.errors)
         for index in range(self.partition.n_mutations):
             choice = &self.partition.choices[index]
-            choices[index, 0], choices[index, 1], biases[index] = self.numbers[choice.clone], choice.history, choice.bias
+            choices[index, 0], choices[index, 1] = self.numbers[choice.clone], choice.history
+            biases[index] = choice.bias
             choices[index, 2] = self.numbers[choice.event] if choice.event > 0 else -self.numbers[-choice.event]
         return arrays[2:], arrays[0], arrays[1], np.array(self.levels.values)
 

@@ -15,7 +15,7 @@ cdef struct TreePrior:
     double wrong_purity
     double outside_odds  # log odds of a cluster being outside the tree
     float spread_odds  # the factor on the odds of an own share in clones that are widespread, and divisor in rare ones
-    float rare, common  # the chances of those two kinds
+    float rare_clones, common_clones  # the chances of those two kinds
     double twin_cost  # of two clusters that are just alike
     float resolution  # the relative difference below which they count as alike
 
@@ -128,6 +128,7 @@ cdef class CloneTree:
 
     cdef double clone_evidence(self, int node, const Belief* below, bint is_inside, Belief* result) noexcept nogil:
         cdef const SharePrior* prior = &self.shares if is_inside else &self.free_shares
+        cdef const Estimate* own = &self.estimates[node * self.n_blocks]
         cdef Octet total = fill(0), rare = fill(0), common = fill(0), present, is_sample
         cdef float odds = self.prior.spread_odds, absent = prior.absent
         cdef float per_rare = 1 / (absent + (1 - absent) / odds), per_common = 1 / (absent + (1 - absent) * odds)
@@ -135,7 +136,7 @@ cdef class CloneTree:
         for block in range(self.n_blocks):
             is_sample = self.purity[block].is_sample
             total += is_sample * integrate_share(
-                &self.estimates[node * self.n_blocks + block], below[block], prior, self.purity[block].noisiness, &result[block], &present
+                &own[block], below[block], prior, self.purity[block].noisiness, &result[block], &present
             )
             rare += is_sample * octet_log(fill(per_rare) * (fill(1) + present * fill(1 / odds - 1)))
             common += is_sample * octet_log(fill(per_common) * (fill(1) + present * fill(odds - 1)))
@@ -143,9 +144,10 @@ cdef class CloneTree:
             return octet_sum(total) + self.prior.outside_odds + self.as_outsider[node]
         # Some clones are in few samples, as an ancestor that died out is, and some in nearly all.
         cdef float few = octet_sum(rare), many = octet_sum(common), best = max(few, many, <float>0)
-        cdef float usual = 1 - self.prior.rare - self.prior.common
+        cdef float rare_chance = self.prior.rare_clones, common_chance = self.prior.common_clones
+        cdef float usual = 1 - rare_chance - common_chance
         return octet_sum(total) + best + logf(
-            self.prior.rare * expf(few - best) + self.prior.common * expf(many - best) + usual * expf(-best)
+            rare_chance * expf(few - best) + common_chance * expf(many - best) + usual * expf(-best)
         )
 
     cdef float likeness(self, int first, int second) noexcept nogil:
@@ -157,7 +159,9 @@ cdef class CloneTree:
         cdef int block
         for block in range(self.n_blocks):
             gap = one[block].fraction - other[block].fraction
-            width = self.purity[block].noisiness * fill(self.prior.resolution / 2) * (one[block].fraction + other[block].fraction)
+            width = self.purity[block].noisiness * fill(self.prior.resolution / 2) * (
+                one[block].fraction + other[block].fraction
+            )
             width = width * width + fill(FAINTEST * FAINTEST)
             variance = one[block].fraction * one[block].per_exposure + other[block].fraction * other[block].per_exposure
             distance += octet_sum(gap * gap / (width + variance))
@@ -192,11 +196,10 @@ cdef class CloneTree:
         if not n_founders:
             return -FORBIDDEN
         cdef double shape = log1p(-self.prior.unrelated) - self.prior.founder_cost * (n_founders - 1)
-        cdef double odds = self.prior.unrelated_odds
+        cdef double odds = self.prior.unrelated_odds, unrelated
         if self.prior.unrelated:
-            shape = log_add(
-                shape, log(self.prior.unrelated) + (n_founders - 1) * log(odds) - (n_clones - 1) * log1p(odds / n_clones)
-            )
+            unrelated = (n_founders - 1) * log(odds) - (n_clones - 1) * log1p(odds / n_clones)
+            shape = log_add(shape, log(self.prior.unrelated) + unrelated)
         return octet_sum(total) + shape - (n_clones - 1) * log(n_clones)
 
     cdef inline double growth_prior(self) noexcept nogil:
@@ -230,7 +233,9 @@ cdef class CloneTree:
 
     cdef inline double settle(self) noexcept nogil:
         """The change in the log score since the last call."""
-        return (self.refresh(0) if self.stale[0] else 0) + (self.refresh(self.outside) if self.stale[self.outside] else 0)
+        return (self.refresh(0) if self.stale[0] else 0) + (
+            self.refresh(self.outside) if self.stale[self.outside] else 0
+        )
 
     cdef double score(self, bint with_repulsion) noexcept nogil:
         """Computed anew, as it must be after a prior has changed."""

@@ -1,4 +1,5 @@
-# The search and the fits as one unit, so that the compiler can inline across its parts. It is built once per instruction set.
+# The search and the fits as one unit, so that the compiler can inline across its parts.
+# It is built once per instruction set.
 
 include "search.pxi"
 include "binomial.pxi"

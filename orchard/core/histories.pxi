@@ -1,9 +1,9 @@
 # The histories that are open to each mutation, and their priors.
 #
 # Most mutations have a regular history, one that the stated copy numbers explain. The others are exceptions: a wrong
-# or unseen copy number, a site with many errors, or an event, which is the loss or gain of a copy in a known clone. A segment's mutations draw
-# their exceptions from Polya's urn, so the first is dear and neighbours that behave alike are cheap. Each clone is of
-# one of eight classes, which are integrated out, and which differ in how common several copies and changes are.
+# or unseen copy number, a noisy site, or an event, which is the loss or gain of a copy in a known clone. A segment's
+# mutations draw their exceptions from Polya's urn, so the first is dear and neighbours that behave alike are cheap.
+# Each clone is of one of eight classes, which are summed over, and differ in how common several copies and gains are.
 
 cdef enum:
     REGULAR = 0
@@ -18,7 +18,7 @@ cdef class Histories:
     cdef const int64_t[::1] segment_of, starts, kinds
     cdef const float[:, ::1] segments  # (normal copies, the urn's weight, the odds of an event, the copies' noise)
     cdef const float[:, :, ::1] alleles  # segments x (major, minor) x samples
-    cdef const float[:, ::1] values  # histories x (multiplicity, the shift's and the total's share of a copy's error, a VAF)
+    cdef const float[:, ::1] values  # as in `HistoryTable`
     cdef const float[:, ::1] priors  # histories x classes
     cdef const float[:, :, ::1] copies  # histories x (shift, its variance, total, its variance) x samples
     cdef const float[::1] purity, error_rate
@@ -97,7 +97,7 @@ cdef class Histories:
             load_octet(&self.copies[history, 0, at]),
             deviation,
             relative,
-            further / fill(max(self.values[history, 0] - 1, <float>1e-6)) if self.kinds[history] == REGULAR else fill(1),
+            further / fill(max(self.multiplicity(history) - 1, 1e-6)) if self.kinds[history] == REGULAR else fill(1),
             load_octet(&self.error_rate[at]) + fill(self.values[history, 3]),
         )
 
@@ -115,16 +115,21 @@ cdef class Histories:
             return change
         return if_above(change, fill(0.5), fill(1), if_above(fill(-0.5), change, fill(-1), fill(0)))
 
-    cdef void describe_event(self, int history, const Estimate* clone, float sign, float copy_error, Locus* result) noexcept nogil:
+    cdef void describe_event(
+        self, int history, const Estimate* clone, float sign, float copy_error, Locus* result
+    ) noexcept nogil:
         cdef int block, segment = self.segment_by_history[history]
         cdef Octet change, doubt
         for block in range(self.n_blocks):
             change = fill(sign) * at_most(clone[block].fraction, fill(1))
             result[block] = self.describe(history, block, copy_error, change - self.as_stated(segment, change))
-            doubt = at_most(clone[block].fraction * clone[block].per_exposure, fill(0.25)) + fill(0.0016) * change * change
+            doubt = at_most(clone[block].fraction * clone[block].per_exposure, fill(0.25))
+            doubt += fill(0.0016) * change * change
             result[block].shift, result[block].deviation = change, octet_sqrt(doubt)
 
-    cdef float event_odds(self, int segment, const Estimate* clone, float sign, float copy_error, const Purity* purity) noexcept nogil:
+    cdef float event_odds(
+        self, int segment, const Estimate* clone, float sign, float copy_error, const Purity* purity
+    ) noexcept nogil:
         """How much better an allele's stated copies fit a constant with this event than without it."""
         cdef Octet copies, rest, n_samples
         cdef Octet sums[4]
@@ -169,7 +174,9 @@ cdef class Histories:
         cdef int segment = self.segment_by_history[history]
         if self.kinds[history] == REGULAR:
             return self.regular_chance(segment)
-        return self.exception_chance(segment, self.rates[self.kinds[history]] * self.weights[history], self.counts[history])
+        return self.exception_chance(
+            segment, self.rates[self.kinds[history]] * self.weights[history], self.counts[history]
+        )
 
     cdef inline void count(self, int history, bint has_event, int change) noexcept nogil:
         cdef int segment = self.segment_by_history[history]

@@ -12,6 +12,11 @@ cdef enum Level:  # as in `orchard.core.sampler_types`
 cdef int MOST_FOR_NOISE = 400  # mutations
 
 
+cdef struct BiasEvidence:
+    double slope, curvature  # of a mutation's log likelihood in its bias
+    double freedom  # its share of its clone's degrees of freedom
+
+
 @cython.final
 cdef class Levels:
     cdef Partition partition
@@ -25,7 +30,7 @@ cdef class Levels:
     cdef const double[:, ::1] priors  # levels x (median, deviation of the log, upper limit)
     cdef vector[Octet] exposure  # clones x blocks
     cdef vector[Locus] locus
-    cdef vector[Fit] biases
+    cdef vector[BiasEvidence] biases
 
     cdef void apply(self) noexcept nogil:
         cdef double* values = &self.values[0]
@@ -58,10 +63,9 @@ cdef class Levels:
         cdef int stride = 1 + self.partition.n_mutations // MOST_FOR_NOISE
         cdef double total = 0, value
         cdef float multiplicity
-        cdef Octet odds
+        cdef Octet odds, fit, reads
         cdef Choice* choice
         cdef Estimate* estimate
-        cdef Estimate own
         self.exposure.assign(self.partition.clones.size() * n_blocks, fill(0))
         self.by_sample.assign(n_blocks * OCTET, 0)
         for index in range(self.partition.n_mutations // stride):
@@ -73,15 +77,18 @@ cdef class Levels:
             odds, estimate = fill(exp(choice.bias)), self.partition.estimate(choice.clone)
             multiplicity = self.histories.multiplicity(choice.history)
             for block in range(n_blocks):
-                self.locus[0] = self.histories.describe(choice.history, block, self.likelihood.noise.copy_error, fill(0))
-                self.credit(block, self.likelihood.at_fraction(block, &self.locus[0], multiplicity, estimate[block].fraction, odds))
+                self.locus[0] = self.histories.describe(
+                    choice.history, block, self.likelihood.noise.copy_error, fill(0)
+                )
+                fit = self.likelihood.at_fraction(block, &self.locus[0], multiplicity, estimate[block].fraction, odds)
+                self.credit(block, fit)
                 self.exposure[choice.clone * n_blocks + block] += self.likelihood.contribution(
                     block, &self.locus[0], multiplicity, estimate[block].fraction, odds
                 ).exposure
         for clone in self.partition.active:
             for block in range(n_blocks):
-                own = self.partition.estimate(clone)[block]
-                self.credit(block, fill(-0.5) * octet_log(fill(1) + TWO_PI * own.fraction * self.exposure[clone * n_blocks + block]))
+                reads = self.partition.estimate(clone)[block].fraction * self.exposure[clone * n_blocks + block]
+                self.credit(block, fill(-0.5) * octet_log(fill(1) + TWO_PI * reads))
         for value in self.by_sample:
             total += value
         return total
@@ -116,6 +123,7 @@ cdef class Levels:
         cdef int mutation
         cdef Choice* choice
         cdef Fit fit
+        cdef double slope, curvature
         self.biases.clear()
         for mutation in range(self.partition.n_mutations):
             choice = &self.partition.choices[mutation]
@@ -124,26 +132,28 @@ cdef class Levels:
             self.likelihood.enter(mutation)
             self.partition.add(choice, self.partition.part(mutation), -1)
             fit = self.likelihood.roughly(
-                self.partition.locus(choice.history, 0), self.histories.multiplicity(choice.history), self.partition.estimate(choice.clone)
+                self.partition.locus(choice.history, 0),
+                self.histories.multiplicity(choice.history),
+                self.partition.estimate(choice.clone),
             )
             self.partition.add(choice, self.partition.part(mutation), 1)
-            # The slope and the curvature of its log likelihood, and its share of the clone's degrees of freedom.
+            slope, curvature = fit.bias / fit.bias_variance, 1 / fit.bias_variance - 1 / self.likelihood.noise.bias
             self.biases.push_back(
-                Fit(1 - 1.0 / self.partition.clones[choice.clone].size, fit.bias / fit.bias_variance, 1 / fit.bias_variance - 1 / self.likelihood.noise.bias)
+                BiasEvidence(slope, max(curvature, 0), 1 - 1.0 / self.partition.clones[choice.clone].size)
             )
         return 0
 
     cdef double bias_score(self) noexcept nogil:
         cdef double total = 0, widening, variance = self.likelihood.noise.bias
-        cdef Fit fit
-        for fit in self.biases:
-            widening = 1 + variance * max(fit.bias_variance, <float>0)
-            total += fit.log_likelihood * (variance * fit.bias * fit.bias / widening - log(widening))
+        cdef BiasEvidence own
+        for own in self.biases:
+            widening = 1 + variance * own.curvature
+            total += own.freedom * (variance * own.slope * own.slope / widening - log(widening))
         return total / 2
 
     cdef double exception_score(self) noexcept nogil:
         """Of the urns, as if no two mutations had the same event."""
-        cdef double total = 0, weight, regular
+        cdef double total = 0, weight, regular, events
         cdef int segment, history
         for segment in range(self.histories.n_segments):
             weight = self.histories.segments[segment, 1]
@@ -151,7 +161,8 @@ cdef class Levels:
             total += rising(regular, self.histories.n_regular[segment])
             if self.histories.n_regular[segment] == self.histories.n_drawn[segment]:
                 continue
-            total += rising(regular * self.histories.rates[EVENT] * self.histories.segments[segment, 2], self.histories.n_events[segment])
+            events = self.histories.rates[EVENT] * self.histories.segments[segment, 2]
+            total += rising(regular * events, self.histories.n_events[segment])
             for history in range(self.histories.first_exception[segment], self.histories.starts[segment + 1]):
                 total += rising(
                     regular * self.histories.rates[self.histories.kinds[history]] * self.histories.weights[history],
@@ -198,7 +209,9 @@ cdef class Levels:
                 if not self.priors[level, 1]:
                     continue
                 former = self.values[level]
-                step = self.priors[level, 1] * standard_normal(self.random) * (1 if uniform(self.random) < 0.5 else 0.25)
+                step = self.priors[level, 1] * standard_normal(self.random) * (
+                    1 if uniform(self.random) < 0.5 else 0.25
+                )
                 before = log(former / self.priors[level, 0]) / self.priors[level, 1]
                 after = before + step / self.priors[level, 1]
                 if former * exp(step) > self.priors[level, 2]:

@@ -45,10 +45,11 @@ cdef inline Expectation expect(const Locus* locus, float multiplicity, Octet fra
     cdef Octet most = start * (fill(2) + fill(30) * at_least(fraction - fill(0.7), fill(0)))
     cdef Octet signal = (start + at_most(at_least(locus.shift, -start), most)) * locus.per_copy
     cdef Octet deviation = at_most(locus.deviation, fill(0.6) * start) * locus.per_copy
+    cdef Octet of_errors = fill(SITE_ERROR) * locus.error * locus.error
     # Copies that are uncertain around zero have a mean above it.
     return Expectation(
         at_most(at_least(signal, fill(0.4) * deviation) + locus.error, fill(0.998)),
-        deviation * deviation + signal * signal * locus.relative_variance + fill(SITE_ERROR) * locus.error * locus.error,
+        deviation * deviation + signal * signal * locus.relative_variance + of_errors,
         if_above(-start - fill(0.05), locus.shift, fill(0), fill(multiplicity) * locus.per_copy),
     )
 
@@ -59,7 +60,8 @@ cdef inline Octet strain(const Locus* locus, float multiplicity, Octet fraction)
     cdef Octet most = start * (fill(2) + fill(30) * at_least(fraction - fill(0.7), fill(0)))
     cdef Octet outside = locus.shift - at_most(at_least(locus.shift, -start), most)
     cdef Octet crowded = at_least(at_most(fraction, fill(1)) - locus.most_fraction, fill(0))
-    return outside * outside / (fill(2) * locus.deviation * locus.deviation + fill(0.01)) + fill(100) * crowded * crowded
+    cdef Octet variance = locus.deviation * locus.deviation + fill(0.005)
+    return fill(0.5) * outside * outside / variance + fill(100) * crowded * crowded
 
 
 cdef inline Octet with_bias(Octet vaf, Octet odds) noexcept nogil:
@@ -114,14 +116,19 @@ cdef class Likelihood:
         return count_precision(vaf, variance, self.noise.overdispersion)
 
     cdef inline void plausible_copies(self, const Locus* locus, Bounds* copies) noexcept nogil:
+        cdef Octet low, high
         cdef int block
         for block in range(self.n_blocks):
+            low = (self.plausible[block].low - fill(3) * locus[block].error) * locus[block].per_vaf
+            high = self.plausible[block].high * locus[block].per_vaf
             copies[block] = Bounds(
-                (self.plausible[block].low - fill(3) * locus[block].error) * locus[block].per_vaf * (fill(1) - locus[block].relative_doubt) - locus[block].doubt,
-                self.plausible[block].high * locus[block].per_vaf * (fill(1) + locus[block].relative_doubt) + locus[block].doubt,
+                low * (fill(1) - locus[block].relative_doubt) - locus[block].doubt,
+                high * (fill(1) + locus[block].relative_doubt) + locus[block].doubt,
             )
 
-    cdef inline void plausible_fractions(self, const Locus* locus, float multiplicity, Bounds* fractions) noexcept nogil:
+    cdef inline void plausible_fractions(
+        self, const Locus* locus, float multiplicity, Bounds* fractions
+    ) noexcept nogil:
         cdef Octet per_copy = fill(1 / multiplicity), low, high
         cdef int block
         self.plausible_copies(locus, fractions)
@@ -164,11 +171,14 @@ cdef class Likelihood:
         """What the mutation adds to its clone's pooled reads: one step of Fisher scoring from these fractions."""
         cdef Expectation expected = expect(locus, multiplicity, fraction)
         cdef Octet vaf = with_bias(expected.vaf, odds), per_vaf = fill(1) / expected.vaf
-        cdef CellSlope slope = cell_slope(&self.own[block], vaf, self.precision(block, vaf, expected.variance), self.has_gaps)
+        cdef CellSlope slope = cell_slope(
+            &self.own[block], vaf, self.precision(block, vaf, expected.variance), self.has_gaps
+        )
         cdef Octet leverage = at_most((expected.slope * fraction + locus.error) * per_vaf, fill(10))
         leverage = if_above(expected.slope, fill(0), leverage, fill(0))
         cdef Octet weight = leverage * slope.weight * vaf * per_vaf
-        return Pooled(leverage * slope.residual + weight * expected.slope * fraction, weight * expected.slope, weight * locus.error)
+        cdef Octet exposure = weight * expected.slope
+        return Pooled(leverage * slope.residual + exposure * fraction, exposure, weight * locus.error)
 
     cdef inline Octet at_fraction(
         self, int block, const Locus* locus, float multiplicity, Octet fraction, Octet odds
@@ -191,7 +201,9 @@ cdef class Likelihood:
         cdef Octet unit = clone[block].per_exposure
         return at_least((clone[block].fraction + own.count * unit) / (fill(1) + own.exposure * unit), fill(0))
 
-    cdef double with_known_bias(self, const Locus* locus, float multiplicity, const Estimate* clone, float bias) noexcept nogil:
+    cdef double with_known_bias(
+        self, const Locus* locus, float multiplicity, const Estimate* clone, float bias
+    ) noexcept nogil:
         cdef Octet total = fill(0), strained = fill(0), odds = fill(exp(bias)), fraction, step
         cdef int block
         for block in range(self.n_blocks):
@@ -204,12 +216,17 @@ cdef class Likelihood:
         cdef float cost = octet_sum(strained)
         return self.constant + octet_sum(total) - MOST_STRAIN * cost / (MOST_STRAIN + cost)
 
-    cdef inline double exactly(self, const Locus* locus, float multiplicity, const Estimate* clone, Fit rough) noexcept nogil:
+    cdef inline double exactly(
+        self, const Locus* locus, float multiplicity, const Estimate* clone, Fit rough
+    ) noexcept nogil:
         """With the bias integrated out by Laplace's method."""
-        cdef double prior = scalar_log(rough.bias_variance / self.noise.bias) - rough.bias * rough.bias / self.noise.bias
+        cdef double prior = scalar_log(rough.bias_variance / self.noise.bias)
+        prior -= rough.bias * rough.bias / self.noise.bias
         return self.with_known_bias(locus, multiplicity, clone, rough.bias) + prior / 2
 
-    cdef void pool(self, const Locus* locus, float multiplicity, const Estimate* clone, float bias, Pooled* result) noexcept nogil:
+    cdef void pool(
+        self, const Locus* locus, float multiplicity, const Estimate* clone, float bias, Pooled* result
+    ) noexcept nogil:
         cdef Octet odds = fill(exp(bias)), fraction
         cdef int block
         for block in range(self.n_blocks):

@@ -36,20 +36,20 @@ cdef class Moves:
         return self.log_concentration + (self.unwanted_cost if n_clones < self.wanted else -self.unwanted_cost)
 
     cdef double weigh_founding(self, int segment) except? -1 nogil:
-        """Set `weights` to the chances with which a clone's first mutation tries each history. Rare ones are boosted."""
+        """Set `weights` to the chances that a clone's first mutation tries each history. Rare ones are boosted."""
         cdef int history, block
         cdef double total = 0, weight
-        cdef Octet excess, classes = self.partition.class_priors[1] + fill(0.3) * self.partition.class_priors[0]
+        cdef float multiplicity
+        cdef const Locus* locus
+        cdef Octet excess, fraction
+        cdef Octet classes = self.partition.class_priors[1] + fill(0.3) * self.partition.class_priors[0]
         self.weights.clear()
         for history in range(self.histories.starts[segment], self.histories.starts[segment + 1]):
             excess = fill(0)
+            locus, multiplicity = self.partition.locus(history, 0), self.histories.multiplicity(history)
             for block in range(self.partition.n_blocks):
-                excess = at_least(
-                    excess,
-                    self.likelihood.joint_fraction(
-                        block, self.partition.locus(history, 0) + block, self.histories.multiplicity(history), NULL, fill(1)
-                    ) / self.partition.tree.purity[block].ceiling,
-                )
+                fraction = self.likelihood.joint_fraction(block, &locus[block], multiplicity, NULL, fill(1))
+                excess = at_least(excess, fraction / self.partition.tree.purity[block].ceiling)
             weight = sqrt(self.histories.chance(history) * octet_sum(classes * self.histories.factors[history]))
             self.weights.push_back(weight * (0.03 if octet_max(excess) > 1.2 else 1))
             total += self.weights.back()
@@ -73,12 +73,10 @@ cdef class Moves:
 
     cdef double alone(self, int mutation, const Choice* choice) noexcept nogil:
         """The log weight of the present mutation as its clone's first, without the tree and the classes."""
-        cdef double chance = (
-            self.partition.event_chance(mutation, choice.event) if choice.event else self.histories.chance(choice.history)
-        )
-        return log(chance) + self.likelihood.with_known_bias(
-            self.partition.locus(choice.history, choice.event), self.histories.multiplicity(choice.history), NULL, choice.bias
-        )
+        cdef double prior = log(self.partition.chance(mutation, choice))
+        cdef const Locus* locus = self.partition.locus(choice.history, choice.event)
+        cdef float multiplicity = self.histories.multiplicity(choice.history)
+        return prior + self.likelihood.with_known_bias(locus, multiplicity, NULL, choice.bias)
 
     cdef double effort(self, int segment) noexcept nogil:
         """The chance of trying what is rare, given the regular options."""

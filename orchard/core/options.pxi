@@ -39,7 +39,9 @@ cdef class Options:
         if prior + rough.log_likelihood > least:
             prior += self.partition.guess(clone, history)
             self.best_rough = max(self.best_rough, <double>(prior + rough.log_likelihood))
-            self.listed.push_back(Option(Choice(clone, history, event, rough.bias), rough, prior, prior + rough.log_likelihood))
+            self.listed.push_back(
+                Option(Choice(clone, history, event, rough.bias), rough, prior, prior + rough.log_likelihood)
+            )
         return 0
 
     cdef inline bint is_plausible(self, int clone) noexcept nogil:
@@ -91,17 +93,15 @@ cdef class Options:
     cdef inline bint fits_event(self, int clone, int changed, float sign, float multiplicity) noexcept nogil:
         """`plausible` holds the copies without the event, which also changes the total by up to a half."""
         cdef const Bounds* own = &self.partition.bounds[clone * self.partition.n_blocks]
-        cdef Octet change, slack
+        cdef Octet change, slack, low, high
         cdef int block
         for block in range(self.partition.n_blocks):
             change = self.partition.estimate(changed)[block].fraction
             slack = fill(1) + fill(0.5 * sign) * at_most(change, fill(1))
-            if any_positive(
-                at_least(
-                    fill(multiplicity) * own[block].low + fill(sign - 0.1) * change - self.plausible[block].high * at_least(slack, fill(1)),
-                    self.plausible[block].low * at_most(slack, fill(1)) - fill(multiplicity) * own[block].high - fill(sign + 0.1) * change,
-                )
-            ):
+            low = fill(multiplicity) * own[block].low + fill(sign - 0.1) * change
+            high = fill(multiplicity) * own[block].high + fill(sign + 0.1) * change
+            low -= self.plausible[block].high * at_least(slack, fill(1))
+            if any_positive(at_least(low, self.plausible[block].low * at_most(slack, fill(1)) - high)):
                 return False
         return True
 
@@ -109,6 +109,7 @@ cdef class Options:
         """`held`, unless 0, is the only clone to try."""
         cdef int changed, clone, sign, history, segment = self.histories.segment_of[mutation]
         cdef float multiplicity
+        cdef bint is_larger
         for history in range(self.histories.starts[segment], self.histories.first_exception[segment]):
             if not self.histories.is_steady[history]:
                 continue
@@ -125,7 +126,8 @@ cdef class Options:
                     clone = self.partition.tree.parent[clone]
                 if self.events_anywhere and clone == 0:
                     for clone in self.partition.active:
-                        if held in (0, clone) and self.partition.clones[clone].size > self.partition.clones[changed].size:
+                        is_larger = self.partition.clones[clone].size > self.partition.clones[changed].size
+                        if held in (0, clone) and is_larger:
                             if self.fits_event(clone, changed, 1, multiplicity) and self.are_apart(clone, changed):
                                 self.offer_event(mutation, clone, history, changed, boost)
         return self.weigh()

@@ -86,17 +86,15 @@ cdef class Partition:
         """An event's is good until the next call."""
         if not event:
             return &self.histories.loci[history * self.n_blocks]
-        self.histories.describe_event(
-            history, self.estimate(abs(event)), 1 if event > 0 else -1, self.likelihood.noise.copy_error, self.event_locus.data()
-        )
+        cdef float sign = 1 if event > 0 else -1, copy_error = self.likelihood.noise.copy_error
+        self.histories.describe_event(history, self.estimate(abs(event)), sign, copy_error, self.event_locus.data())
         return self.event_locus.data()
 
     cdef void contribute(self, const Choice* choice, Pooled* part) noexcept nogil:
         """What the present mutation would add to a clone that it is not in."""
         cdef Estimate* clone = self.estimate(choice.clone) if self.clones[choice.clone].size else NULL
-        self.likelihood.pool(
-            self.locus(choice.history, choice.event), self.histories.multiplicity(choice.history), clone, choice.bias, part
-        )
+        cdef const Locus* locus = self.locus(choice.history, choice.event)
+        self.likelihood.pool(locus, self.histories.multiplicity(choice.history), clone, choice.bias, part)
 
     cdef int add(self, const Choice* choice, const Pooled* part, int sign) except -1 nogil:
         """To the clone alone; the urn is the caller's affair."""
@@ -156,13 +154,16 @@ cdef class Partition:
         return scalar_log(-expm1(-max(size, 1) / self.small_size)) if size < 12 * self.small_size else 0
 
     cdef inline double outside_cost(self, int clone) noexcept nogil:
-        cdef Octet lacking = fill(0)
+        """Noise is in every sample, and in no more than all cancer cells. Else wrong histories are likelier."""
+        cdef Octet unlike = fill(0), fraction
         cdef int block
         if self.clones[clone].size > self.largest_outside:
             return FORBIDDEN
         for block in range(self.n_blocks):
-            lacking += self.tree.purity[block].is_sample * octet_decay(fill(50) * self.estimate(clone)[block].fraction)
-        return self.lineage_cost * self.clones[clone].size * octet_sum(lacking)
+            fraction = self.estimate(clone)[block].fraction
+            unlike += self.tree.purity[block].is_sample * octet_decay(fill(50) * fraction)
+            unlike += fill(20) * at_least(self.bounds[clone * self.n_blocks + block].low - fill(1), fill(0))
+        return self.lineage_cost * self.clones[clone].size * octet_sum(unlike)
 
     cdef double settle(self) noexcept nogil:
         """The change since the last call in the score of the tree, and of the classes of the clones in it."""
@@ -200,8 +201,12 @@ cdef class Partition:
 
     cdef double event_chance(self, int mutation, int event) noexcept nogil:
         cdef int segment = self.histories.segment_of[mutation]
+        cdef float sign = 1 if event > 0 else -1
         cdef double odds = self.histories.event_odds(
-            segment, self.estimate(abs(event)), 1 if event > 0 else -1, self.likelihood.noise.copy_error, self.tree.purity.data()
+            segment, self.estimate(abs(event)), sign, self.likelihood.noise.copy_error, self.tree.purity.data()
         )
         odds *= self.histories.rates[EVENT] * self.histories.segments[segment, 2] / max(<int>self.active.size(), 4)
         return self.histories.exception_chance(segment, odds, self.events_like(mutation, event))
+
+    cdef inline double chance(self, int mutation, const Choice* choice) noexcept nogil:
+        return self.event_chance(mutation, choice.event) if choice.event else self.histories.chance(choice.history)

@@ -78,7 +78,7 @@ cdef class Placer:
         cdef int block, n_left = 1, n_taken = 0, child = self.tree.first_child[host], n_blocks = self.tree.n_blocks
         cdef double gain = self.alone, founders = self.tree.as_founder[node]
         cdef Belief* own = self.own.data()
-        cdef Octet excess = fill(0)
+        cdef Octet excess = fill(0), systematic
         self.tree.clear(self.taken.data())
         self.tree.clear(self.left.data())
         while child:
@@ -100,11 +100,12 @@ cdef class Placer:
             gain += self.tree.root_evidence(self.left.data(), n_left, self.tree.n_inside + 1) + founders
             return gain - self.tree.evidence[0]
         for block in range(n_blocks):
-            excess += overflow(&self.tree.estimates[host * n_blocks + block], self.left[block], fill(self.tree.shares.systematic) * self.tree.purity[block].noisiness)
+            systematic = fill(self.tree.shares.systematic) * self.tree.purity[block].noisiness
+            excess += overflow(&self.tree.estimates[host * n_blocks + block], self.left[block], systematic)
         if octet_sum(excess) > most_overflow - min(self.tree.evidence[host], 0):
             return -INFINITY
-        gain += self.growth
-        return gain + self.tree.clone_evidence(host, self.left.data(), True, self.unused.data()) - self.tree.evidence[host]
+        gain += self.growth - self.tree.evidence[host]
+        return gain + self.tree.clone_evidence(host, self.left.data(), True, self.unused.data())
 
     cdef double list_candidates(self, int node, int host, bint is_current, bint is_forced) except? -1 nogil:
         """List the children to enumerate and settle the others. Returns minus the log chance of that settlement."""

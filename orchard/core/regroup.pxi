@@ -59,7 +59,8 @@ cdef class Regrouping:
             clone = self.partition.choices[mutation].clone
             if clone == clones[0] or clone == clones[n_clones - 1]:
                 self.members.push_back(mutation)
-                exchange(&self.members[random_below(self.random, self.members.size())], &self.members[self.members.size() - 1])
+                index = random_below(self.random, self.members.size())
+                exchange(&self.members[index], &self.members[self.members.size() - 1])
         for clone in range(n_clones if n_clones > 1 else 0):
             index = clone
             while self.partition.choices[self.members[index]].clone != clones[clone]:
@@ -81,14 +82,16 @@ cdef class Regrouping:
         chance += self.kept_history * (choice.history == other.history and not choice.event)
         return self.moves.alone(mutation, choice) - log(chance)
 
-    cdef double follower(self, int mutation, Choice* choice, const int* clones, int n_clones, bint draws) except? -1 nogil:
+    cdef double follower(
+        self, int mutation, Choice* choice, const int* clones, int n_clones, bint draws
+    ) except? -1 nogil:
         """The log weight of a later mutation. It keeps an event, and keeps any exception unless those are tried."""
         cdef Choice* present = &self.partition.choices[mutation]
         cdef int index, segment = self.histories.segment_of[mutation]
         cdef double chance
         self.options.clear()
         if present.event or (self.histories.kinds[present.history] != REGULAR and not self.with_exceptions):
-            chance = self.partition.event_chance(mutation, present.event) if present.event else self.histories.chance(present.history)
+            chance = self.partition.chance(mutation, present)
             for index in range(n_clones):
                 self.options.offer(clones[index], present.history, present.event, log(chance))
             self.options.weigh()
@@ -139,7 +142,8 @@ cdef class Regrouping:
         cdef Octet excess = fill(0)
         cdef int block
         for block in range(self.partition.n_blocks):
-            excess += self.partition.estimate(clones[n_clones - 1])[block].fraction - self.partition.estimate(clones[0])[block].fraction
+            excess += self.partition.estimate(clones[n_clones - 1])[block].fraction
+            excess -= self.partition.estimate(clones[0])[block].fraction
         if octet_sum(excess) > 0:
             exchange(&clones[0], &clones[1])
 
@@ -196,7 +200,9 @@ cdef class Regrouping:
     cdef void count_members(self, int change) noexcept nogil:
         cdef int mutation
         for mutation in self.members:
-            self.histories.count(self.partition.choices[mutation].history, self.partition.choices[mutation].event != 0, change)
+            self.histories.count(
+                self.partition.choices[mutation].history, self.partition.choices[mutation].event != 0, change
+            )
 
     cdef int replaces(self, int* old, int n_old, int* new, int n_new, double ratio) except -1 nogil:
         """Put the new clones in the tree in place of the old, if the Metropolis rule allows. Returns whether it did."""

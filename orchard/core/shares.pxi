@@ -124,11 +124,14 @@ cdef inline Octet overflow(const Estimate* own, Belief below, Octet systematic) 
     return fill(0.5) * excess * excess / (counting + least + error * error + below.variance)
 
 
-cdef inline Octet integrate_normal_share(const Purity* purity, Belief founders, float wrong, float systematic) noexcept nogil:
+cdef inline Octet integrate_normal_share(
+    const Purity* purity, Belief founders, float wrong, float systematic
+) noexcept nogil:
     """The normal cells' share is uniform; or, but for the chance `wrong`, near what the given purity leaves."""
     cdef Octet zero = fill(0), one = fill(1), gap = founders.mean - purity.given
     cdef Octet error = fill(systematic) * purity.noisiness * purity.ceiling + fill(1e-3)
-    cdef Octet z = (purity.ceiling - founders.mean) / octet_sqrt(founders.variance + error * error), size = at_least(z, -z)
+    cdef Octet z = (purity.ceiling - founders.mean) / octet_sqrt(founders.variance + error * error)
+    cdef Octet size = at_least(z, -z)
     cdef Octet tail = fill(0.39894228) * mills_ratio(size, octet_sqrt(z * z + fill(TWO_PI)))
     cdef Octet within = octet_log(if_above(z, zero, one - tail * octet_decay(fill(0.5) * z * z), tail))
     cdef Octet excess = at_least(founders.least - purity.ceiling, zero) / error

@@ -14,7 +14,7 @@ cdef CloneTree new_tree(int capacity, samples, priors):
             load_octet(&cancer[3, index * OCTET]),
             load_octet(&cancer[4, index * OCTET]),
         )
-    tree.prior = TreePrior(priors.founder_cost, priors.unrelated, priors.unrelated_odds, priors.wrong_purity, 0, priors.spread_odds, priors.rare_clones, priors.common_clones, priors.twin_cost, priors.resolution)
+    tree.prior = priors._asdict() | {"outside_odds": 0}
     tree.free_shares.absent = priors.outside_absent
     for index in range(3):
         tree.shares.rates[index] = 1 / priors.mean_shares[index]

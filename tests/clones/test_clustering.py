@@ -126,9 +126,13 @@ def test_the_result_is_whole(method):
     given, scores = clones.assignments, clones.size_scores
     assert len(given.ids) == 199
     assert all(name in clones.clusters[node - 1] for name, node in zip(given.ids, given.nodes, strict=True))
-    assert scores.sizes[scores.scores.argmin()] == clones.n_nodes
-    assert scores.sizes[0] == 1
-    assert scores.sizes[-1] > clones.n_nodes
+    assert clones.n_nodes in scores.sizes
+    if method == "ward":
+        assert scores.sizes[scores.scores.argmin()] == clones.n_nodes
+    else:
+        drawn = (clones.posterior.parents >= 0).sum(axis=1)
+        assert set(drawn) <= set(scores.sizes)
+        assert np.exp(-scores.scores.min()) == pytest.approx(np.bincount(drawn).max() / len(drawn))
 
 
 def test_probabilities_are_calibrated():

@@ -1,0 +1,1 @@
+from orchard.core._portable_sampler import *  # noqa: F403
