@@ -14,6 +14,8 @@ from orchard.model.reads import Reads
 # PhyClone's manual advises 40 clusters. It runs with its defaults, but for a tenth of its 10,000 iterations.
 PYCLONE_FLAGS = ("--density", "binomial", "--num-clusters", 40, "--num-restarts", 10, "--seed", 1)
 PHYCLONE_FLAGS = ("--num-iters", 1000, "--num-chains", 1, "--seed", 1)
+# For a panel, whose few mutations PhyClone clusters itself.
+ALONE_FLAGS = ("--num-iters", 500, "--num-particles", 20, "--num-chains", 1, "--seed", 1)
 
 
 def pyclone_then_phyclone(pyclone: Sequence[str], phyclone: Sequence[str]) -> Program:
@@ -35,6 +37,22 @@ def run_both(
         + measure(*phyclone, "run", "-i", counts, "--cluster-file", clusters, "-o", trace, *PHYCLONE_FLAGS)
         + measure(*phyclone, "map", "-i", trace, "-o", clones, "-t", tree)
     )
+    return usage, clone_tree(pd.read_csv(clones, sep="\t", dtype=str), tree.read_text())
+
+
+def run_phyclone_alone(
+    phyclone: Sequence[str],
+    table: pd.DataFrame,
+    scratch: Path,
+    measure: Callable[..., Usage],
+    burnin: int | None = None,
+) -> tuple[Usage, BareTree]:
+    counts, trace, clones, tree = (scratch / name for name in ("counts.tsv", "trace.h5", "clones.tsv", "tree.nwk"))
+    table.to_csv(counts, sep="\t", index=False)
+    usage = measure(
+        *phyclone, "run", "-i", counts, "-o", trace, *ALONE_FLAGS, *(("--burnin", burnin) if burnin else ())
+    )
+    usage += measure(*phyclone, "map", "-i", trace, "-o", clones, "-t", tree)
     return usage, clone_tree(pd.read_csv(clones, sep="\t", dtype=str), tree.read_text())
 
 
