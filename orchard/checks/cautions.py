@@ -135,12 +135,14 @@ def of_formalin(reads: Reads, rows: Ints, clones: Clones, purity: Floats) -> lis
 
 
 def of_misfit_clusters(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
-    """Of given clusters, which the posterior numbers as they were given."""
-    assert clones.posterior is not None
-    misfits = np.flatnonzero((clones.posterior.parents == OUTSIDE).mean(axis=0) > 0.5) + 1
+    posterior = clones.posterior
+    assert posterior is not None
+    nodes = clones.nodes[np.searchsorted(rows, reads.rows(posterior.ids))]
+    stands_for = posterior.representatives(nodes, len(clones.parents))[:, 1:]
+    misfits = np.flatnonzero((np.take_along_axis(posterior.parents, stands_for - 1, 1) == OUTSIDE).mean(axis=0) > 0.5) + 1
     return [
         f"The given cluster that is clone {clone} ({labelled(reads, rows[clones.nodes == clone])}) has no place in "
-        "any tree with the others: its CCFs break the sum rule. Its CCFs were bent to fit, and its place has no "
+        "any tree with the others: its CCFs break the sum rule. CCFs were bent to make it fit, and its place has no "
         "support. Check its mutations and their copy numbers, or leave out the given clusters."
         for clone in misfits[:20]
     ]

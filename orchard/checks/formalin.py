@@ -102,10 +102,10 @@ def in_one_sample(frequencies: Floats) -> Bools:
     return result
 
 
-def private_and_rich(frequencies: Floats, nodes: Ints, is_c_to_t: Bools) -> Bools:
-    """For each node: whether it lies mainly in one sample, and its single-base changes are nearly all C>T."""
-    sizes, counts = (np.bincount(own, minlength=len(frequencies)) for own in (nodes, nodes[is_c_to_t]))
-    result: Bools = in_one_sample(frequencies) & (counts > NEARLY_ALL * sizes)
+def nearly_all_c_to_t(nodes: Ints, is_c_to_t: Bools, n_nodes: int) -> Bools:
+    """For each node, of its single-base changes."""
+    sizes, counts = (np.bincount(own, minlength=n_nodes) for own in (nodes, nodes[is_c_to_t]))
+    result: Bools = counts > NEARLY_ALL * sizes
     return result
 
 

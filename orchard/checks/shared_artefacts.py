@@ -48,7 +48,7 @@ def gains_as_artefacts(reads: Reads, rows: Ints, clones: Clones) -> tuple[Ints, 
         own = sampled[groups[sampled] == group]
         cells = Cells.of_reads(reads, rows[own], observation.least_reads, observation.least_vaf)
         vaf = cells.variant.sum(axis=0) / np.maximum(cells.depth.sum(axis=0), 1)
-        if vaf.mean() < HIGHEST_VAF and vaf.min() > 0.25 * vaf.max():
+        if vaf.mean() < HIGHEST_VAF and (vaf.min() > 0.25 * vaf.max() or len(own) < LEAST_MUTATIONS):
             omega = np.maximum(clones.histories.omega[own], 1e-3)
             fits[group] = gains_at_levels(cells, omega / omega.mean(axis=0) * vaf)
             gains[group] = gain_of([fits[group]])

@@ -136,4 +136,6 @@ class Chain:
             self.priors.levels[:, 1], 1e-9
         )
         total = found.log_weights.sum() + found.tree_score + partition - deviations @ deviations / 2
+        # The shares are in units of the purity, whose own prior is uniform where none is given.
+        total += np.log(np.maximum(self.observation.purity[np.isnan(self.given)], 0.05)).sum()
         return float(total) - self.start_cost

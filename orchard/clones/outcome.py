@@ -15,7 +15,7 @@ from orchard.clones.options import ClusterOptions
 from orchard.clones.sampling import MAX_CLONES, Sampler, fits_no_clone
 from orchard.clones.summary import LARGE, central_draw, likeliest_tree, polished, size_scores, votes
 from orchard.core import engine
-from orchard.core.sampler_types import Level, PooledClones
+from orchard.core.sampler_types import FORBIDDEN, Level, PooledClones
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import OptionError
 from orchard.model.observation import ObservationModel
@@ -76,18 +76,19 @@ def fit_clones(
 def summarised(chains: list[Chain | None], posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
     # Chains that found poorer explanations lower the support, but have no say in what is reported.
     good = np.flatnonzero(np.array([chain is not None for chain in chains])[posterior.chains])
-    central = good[central_draw(posterior.labels[good])]
+    scores = np.array([chain.score if chain else 0 for chain in chains])[posterior.chains]
+    central = good[central_draw(posterior.labels[good], scores[good])]
     chain, is_own = chains[posterior.chains[central]], posterior.chains == posterior.chains[central]
     assert chain is not None
     if held is None:
         nodes = posterior.labels[central]
         nodes = nodes if keeps_size else polished(posterior.labels[good], nodes)
-        probability = votes(posterior.labels, nodes)[1]
+        probability = votes(posterior.labels[good], nodes)[1]
     else:
         nodes, probability = held[chain.evidence.rows], np.ones(len(chain.evidence))
     draws, stands_for = np.arange(len(posterior))[:, None], posterior.representatives(nodes, int(nodes.max()))
-    drawn_outside = posterior.parents[draws, stands_for[:, 1:] - 1] == OUTSIDE
-    outside, is_misfit = drawn_outside.mean(axis=0), drawn_outside[good].mean(axis=0) > 0.5
+    outside = (posterior.parents[draws, stands_for[:, 1:] - 1] == OUTSIDE)[good].mean(axis=0)
+    is_misfit = outside > 0.5
     is_outside = is_misfit & (held is None) & ~is_misfit.all()
     probability = probability if held is not None else probability * (1 - outside)[nodes - 1]
     order = np.argsort(is_outside, kind="stable")
@@ -105,6 +106,10 @@ def summarised(chains: list[Chain | None], posterior: Posterior, held: Ints | No
     between_draws = np.subtract(*np.quantile(drawn, [0.84, 0.16], axis=0)) / 2
     variances = (fractions + (errors + 1) / exposure) / exposure + between_draws**2
     variances = (variances + (levels[Level.SYSTEMATIC] * fractions) ** 2)[:n_clones]
+    founders = np.flatnonzero(parents == 0)
+    if chain.priors.founder_cost == FORBIDDEN:  # the draws' one founder may be none of the nodes
+        top = founders[fractions[founders].sum(axis=1).argmax()]
+        parents[founders[founders != top]] = top + 1
     clusters = PooledClones(
         np.r_[parents, np.full(len(sizes) - n_clones, OUTSIDE)],
         sizes,

@@ -11,7 +11,7 @@ from orchard.core.sampler_types import Level
 LEVELS = {
     Level.BIAS: (0.05, 0.7, 0.5),  # the standard deviation of a mutation's shift in log odds, in all its samples
     Level.SCATTER: (0.035, 0.9, 0.5),  # and of one cell's
-    Level.OVERDISPERSION: (2e-5, 2.0, 0.3),  # the beta-binomial correlation
+    Level.OVERDISPERSION: (3e-5, 2.5, 0.3),  # the beta-binomial correlation
     Level.COPY_ERROR: (0.05, 0.8, 1.0),  # the standard deviation of an allele's stated copy number
     Level.SYSTEMATIC: (0.015, 0.4, 0.1),  # the relative error of a CCF that no number of reads removes
     Level.MISFITS: (0.015, 0.3, 0.1),  # the odds of a cluster being outside the tree
@@ -40,7 +40,7 @@ ERROR_SAMPLE_SPREAD = 0.5  # and the deviation between one patient's samples
 HIGH_ERROR_RATE, HIGH_ERROR_SPREAD = 1e-3, 0.25  # rare clones must not pass for errors, so higher rates are dear
 DETECTION_COST = 3.0  # of supposing cancer in a sample whose VAFs are all faint
 ASSAYED = 0.99  # callers miss a few mutations however many reads these have
-PANEL_COST = 3.0  # of supposing that a sample was sequenced on a panel, unless it is far deeper than the others
+PANEL_COST = 1.0  # of supposing that a sample was sequenced on a panel, unless it is far deeper than the others
 
 # The shares.
 MEAN_SHARES = (0.01, 0.07, 0.4)

@@ -9,7 +9,9 @@ from orchard.model.trees import SizeScores
 
 CANDIDATES, JUDGES = 12, 24  # draws
 LARGE = 10  # mutations; in a smaller clone each one moves the CCFs
-TOGETHER, ALONE = 0.5, 0.25  # shares of the draws
+# By a node's size, the share of the draws from which a mutation joins it. A toss-up should found no clone beside many.
+TOGETHER = (4, 8), (0.5, 0.3)
+ALONE = 0.25  # of the draws, for a mutation to be a node of its own
 CRITERION = "minus log posterior"
 
 
@@ -24,19 +26,25 @@ def apart(labels: Ints) -> Ints:
 
 
 def votes(labels: Ints, nodes: Ints) -> tuple[Ints, Floats]:
-    """The node that each mutation's cluster is most often like; and how often it has most of the mutation's node."""
+    """The node that each mutation's cluster is most often like; and how often that is its own node.
+
+    A small cluster must also have most of that node's mutations, or it is a clone of its own.
+    """
     n_nodes, clusters, places = int(nodes.max()) + 1, apart(labels), np.arange(len(nodes))
     shared = overlaps(np.tile(nodes, len(labels)), clusters.ravel(), n_nodes)
     like = (shared / np.sqrt(np.maximum(np.bincount(nodes), 1))[:, None]).argmax(axis=0)[clusters]
     counts = np.bincount((places * n_nodes + like).ravel(), minlength=len(nodes) * n_nodes).reshape(-1, n_nodes)
     by_draw = np.pad(shared[:, 1:], ((0, 0), (0, len(labels) * labels.max() + 1 - shared.shape[1])))
     stands_for = by_draw.reshape(n_nodes, len(labels), -1).argmax(axis=2) + 1
-    is_inside = (labels == stands_for[nodes].T) & (like == nodes)
+    is_inside = (like == nodes) & ((stands_for[nodes].T == labels) | (shared.sum(axis=0)[clusters] >= LARGE))
     return np.unique(counts.argmax(axis=1), return_inverse=True)[1] + 1, is_inside.mean(axis=0)
 
 
-def central_draw(labels: Ints) -> int:
-    """The one whose partition, once the others have voted on it, has the highest expected adjusted Rand index."""
+def central_draw(labels: Ints, scores: Floats) -> int:
+    """The one whose partition, once the others have voted on it, has the highest expected adjusted Rand index.
+
+    The scores of the draws' chains break near ties.
+    """
     judges = spread_over(labels, JUDGES)
     clusters, n_pairs = apart(judges).ravel(), max(labels.shape[1] * (labels.shape[1] - 1), 1)
 
@@ -50,7 +58,7 @@ def central_draw(labels: Ints) -> int:
         both = pairs(overlaps(np.tile(nodes, len(judges)), clusters, int(nodes.max()) + 1)) / len(judges)
         own = pairs(np.bincount(nodes))
         chance = own * theirs / n_pairs
-        return (both - chance) / ((own + theirs) / 2 - chance + 1e-9)
+        return (both - chance) / ((own + theirs) / 2 - chance + 1e-9) + 0.003 * float(scores[draw])
 
     return int(max(spread_over(np.arange(len(labels)), CANDIDATES), key=agreement))
 
@@ -62,18 +70,19 @@ def polished(labels: Ints, nodes: Ints) -> Ints:
     """
     nodes = votes(labels, nodes)[0]
     movable = np.flatnonzero(np.bincount(nodes)[nodes] < LARGE)
-    together = np.array([(labels == labels[:, place, None]).mean(axis=0) - TOGETHER for place in movable])
+    together = np.array([(labels == labels[:, place, None]).mean(axis=0) for place in movable])
     nodes, is_often_alone = nodes.copy(), (np.bincount(apart(labels).ravel())[apart(labels)] == 1).mean(axis=0) > ALONE
     for _ in range(3):
-        for place, gains in zip(movable.tolist(), together, strict=True):
+        for place, shares in zip(movable.tolist(), together, strict=True):
             nodes[place] = 0
-            by_node, sizes = np.bincount(nodes, gains)[1:], np.bincount(nodes)[1:]
+            sizes, summed = np.bincount(nodes)[1:], np.bincount(nodes, shares)[1:]
+            by_node = summed - sizes * np.interp(sizes, *TOGETHER)
             if by_node.max(initial=0) > 0:
                 nodes[place] = by_node.argmax() + 1
             elif is_often_alone[place]:
                 nodes[place] = len(by_node) + 1
             else:
-                nodes[place] = np.where(sizes > 0, by_node / np.maximum(sizes, 1), -1).argmax() + 1
+                nodes[place] = np.where(sizes > 0, summed / np.maximum(sizes, 1), -1).argmax() + 1
     return np.unique(nodes, return_inverse=True)[1] + 1
 
 

@@ -96,6 +96,7 @@ cdef class Histories:
             fill(SCREEN - 1) * octet_sqrt(relative),
             load_octet(&self.copies[history, 0, at]),
             deviation,
+            fill(0),
             relative,
             further / fill(max(self.multiplicity(history) - 1, 1e-6)) if self.kinds[history] == REGULAR else fill(1),
             load_octet(&self.error_rate[at]) + fill(self.values[history, 3]),
@@ -126,6 +127,8 @@ cdef class Histories:
             doubt = at_most(clone[block].fraction * clone[block].per_exposure, fill(0.25))
             doubt += fill(0.0016) * change * change
             result[block].shift, result[block].deviation = change, octet_sqrt(doubt)
+            if not self.segments[segment, 0]:  # omega is known, so a gain stands for a mutation that arose twice
+                result[block].elsewhere = at_least(change, fill(0))
 
     cdef float event_odds(
         self, int segment, const Estimate* clone, float sign, float copy_error, const Purity* purity

@@ -10,6 +10,8 @@ cdef enum Level:  # as in `orchard.core.sampler_types`
     N_LEVELS
 
 cdef int MOST_FOR_NOISE = 400  # mutations
+cdef double USUAL_SPREAD = 0.18  # VAF x (1 - VAF)
+cdef double WIDEST_TRADE = 9  # in the log ratio of two kinds of noise
 
 
 cdef struct BiasEvidence:
@@ -200,6 +202,10 @@ cdef class Levels:
             return self.partition_score()
         return self.exception_score()
 
+    cdef inline double log_prior(self, int level) noexcept nogil:
+        cdef double deviations = log(self.values[level] / self.priors[level, 0]) / self.priors[level, 1]
+        return -deviations * deviations / 2 if self.values[level] <= self.priors[level, 2] else -INFINITY
+
     cdef int learn(self, int first, int last, int n_steps) except -1 nogil:
         """These levels must share a score."""
         cdef double present = self.score(first), proposed, former, before, after, step
@@ -208,20 +214,31 @@ cdef class Levels:
             for level in range(first, last + 1):
                 if not self.priors[level, 1]:
                     continue
-                former = self.values[level]
-                step = self.priors[level, 1] * standard_normal(self.random) * (
-                    1 if uniform(self.random) < 0.5 else 0.25
-                )
-                before = log(former / self.priors[level, 0]) / self.priors[level, 1]
-                after = before + step / self.priors[level, 1]
-                if former * exp(step) > self.priors[level, 2]:
-                    continue
-                self.values[level] = former * exp(step)
-                proposed = self.score(level)
-                if accepts(self.random, proposed - present + (before * before - after * after) / 2):
+                former, before = self.values[level], self.log_prior(level)
+                step = self.priors[level, 1] * standard_normal(self.random)
+                self.values[level] = former * exp(step if uniform(self.random) < 0.5 else step / 4)
+                after = self.log_prior(level)
+                proposed = self.score(level) if after > -INFINITY else -INFINITY
+                if accepts(self.random, proposed + after - present - before):
                     present = proposed
                 else:
                     self.values[level] = former
+        self.apply()
+        return 0
+
+    cdef int trade_noise(self) except -1 nogil:
+        """Scatter and overdispersion fit much alike, so one step draws their ratio anew and keeps their sum."""
+        cdef double scatter = self.values[<int>SCATTER], overdispersion = self.values[<int>OVERDISPERSION]
+        cdef double total = overdispersion + USUAL_SPREAD * scatter * scatter
+        cdef double odds = exp(WIDEST_TRADE * (2 * uniform(self.random) - 1))
+        if not exp(-WIDEST_TRADE) < overdispersion / (USUAL_SPREAD * scatter * scatter) < exp(WIDEST_TRADE):
+            return 0
+        cdef double before = self.score(SCATTER) + self.log_prior(SCATTER) + self.log_prior(OVERDISPERSION)
+        self.values[<int>OVERDISPERSION] = total * odds / (1 + odds)
+        self.values[<int>SCATTER] = sqrt(total / (1 + odds) / USUAL_SPREAD)
+        cdef double prior = self.log_prior(SCATTER) + self.log_prior(OVERDISPERSION)
+        if not accepts(self.random, self.score(SCATTER) + prior - before):
+            self.values[<int>SCATTER], self.values[<int>OVERDISPERSION] = scatter, overdispersion
         self.apply()
         return 0
 
@@ -232,6 +249,8 @@ cdef class Levels:
         self.partition.settle()
         self.learn_samples()
         self.learn(SCATTER, COPY_ERROR, 1)
+        if self.priors[<int>SCATTER, 1] and self.priors[<int>OVERDISPERSION, 1]:
+            self.trade_noise()
         self.learn(BIAS, BIAS, 6)
         self.learn(SYSTEMATIC, MAJOR, 2)
         self.learn(CONCENTRATION, SMALL_CLONES, 4)

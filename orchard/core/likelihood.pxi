@@ -24,6 +24,7 @@ cdef struct Locus:
     Octet per_vaf  # its inverse
     Octet doubt, relative_doubt  # how far off the copies that a VAF implies could be
     Octet shift, deviation
+    Octet elsewhere  # the part of the shift that need not be in the clone's own cells
     Octet relative_variance  # of the VAF, through the total copy number
     Octet most_fraction  # at which the locus has enough copies for this multiplicity
     Octet error  # the VAF where the mutation is absent
@@ -40,10 +41,15 @@ cdef struct Fit:
     float bias, bias_variance
 
 
+cdef inline Octet possible_shift(const Locus* locus, Octet start, Octet fraction) noexcept nogil:
+    """A clone can lose no more copies than it has. Only one that is in most cells can have gained many."""
+    cdef Octet most = start * (fill(2) + fill(30) * at_least(fraction - fill(0.7), fill(0))) + locus.elsewhere
+    return at_most(at_least(locus.shift, -start), most)
+
+
 cdef inline Expectation expect(const Locus* locus, float multiplicity, Octet fraction) noexcept nogil:
     cdef Octet start = fill(multiplicity) * fraction
-    cdef Octet most = start * (fill(2) + fill(30) * at_least(fraction - fill(0.7), fill(0)))
-    cdef Octet signal = (start + at_most(at_least(locus.shift, -start), most)) * locus.per_copy
+    cdef Octet signal = (start + possible_shift(locus, start, fraction)) * locus.per_copy
     cdef Octet deviation = at_most(locus.deviation, fill(0.6) * start) * locus.per_copy
     cdef Octet of_errors = fill(SITE_ERROR) * locus.error * locus.error
     # Copies that are uncertain around zero have a mean above it.
@@ -57,8 +63,7 @@ cdef inline Expectation expect(const Locus* locus, float multiplicity, Octet fra
 cdef inline Octet strain(const Locus* locus, float multiplicity, Octet fraction) noexcept nogil:
     """Half the squared deviations by which the history's changes lie outside the clone."""
     cdef Octet start = fill(multiplicity) * fraction
-    cdef Octet most = start * (fill(2) + fill(30) * at_least(fraction - fill(0.7), fill(0)))
-    cdef Octet outside = locus.shift - at_most(at_least(locus.shift, -start), most)
+    cdef Octet outside = locus.shift - possible_shift(locus, start, fraction)
     cdef Octet crowded = at_least(at_most(fraction, fill(1)) - locus.most_fraction, fill(0))
     cdef Octet variance = locus.deviation * locus.deviation + fill(0.005)
     return fill(0.5) * outside * outside / variance + fill(100) * crowded * crowded

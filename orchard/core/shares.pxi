@@ -73,14 +73,24 @@ cdef inline Octet mills_ratio(Octet x, Octet root) noexcept nogil:
     return fill(PI) / (fill(PI - 1) * x + root)
 
 
+cdef inline Octet overflow(const Estimate* own, Belief below, Octet systematic) noexcept nogil:
+    """What it costs at least that the children's sum exceeds the clone."""
+    cdef Octet excess = at_least(below.mean - own.fraction, fill(0)), error = systematic * below.mean
+    cdef Octet least = fill(NO_READS) * own.per_exposure * own.per_exposure
+    cdef Octet counting = (below.mean + own.background) * own.per_exposure
+    return fill(0.5) * excess * excess / (counting + least + error * error + below.variance)
+
+
 cdef inline Octet integrate_share(
     const Estimate* own, Belief below, const SharePrior* prior, Octet noisiness, Belief* result, Octet* present
 ) noexcept nogil:
     """Sets the belief about the clone's fraction and the chance of an own share, and returns its evidence."""
     cdef Octet zero = fill(0), one = fill(1), least = least_variance(own, own.fraction + below.mean)
-    cdef Octet near = variance_towards(own, below.mean) + least
+    cdef Octet near = sampling_variance(own)
+    cdef Octet likeliest = own.fraction + (below.mean - own.fraction) * near / (near + fill(0.25) * below.variance)
+    near = variance_towards(own, likeliest) + least
     cdef Octet wide = at_least((own.fraction + own.background) * own.per_exposure + least, near)
-    cdef Octet error = fill(prior.systematic) * noisiness * at_least(own.fraction, below.mean)
+    cdef Octet error = fill(prior.systematic) * noisiness * at_least(own.fraction, likeliest)
     cdef Octet variance = near + error * error + below.variance
     cdef Octet deviation = octet_sqrt(variance), per_deviation = one / deviation
     cdef Octet z = (own.fraction - below.mean) * per_deviation
@@ -111,17 +121,8 @@ cdef inline Octet integrate_share(
         variance + slab * scale * (wide - near)
     ) * at_least(second - first * first, zero)
     result.least = at_least(result.mean - fill(SURE) * octet_sqrt(result.variance), at_most(below.least, result.mean))
-    cdef Octet excess = at_least(below.least - own.fraction, zero)
-    cdef Octet squared = at_least(if_above(z, zero, zero, z * z), excess * excess / (near + error * error))
-    return octet_log(fill(2.5066283) * total) - fill(0.5) * squared
-
-
-cdef inline Octet overflow(const Estimate* own, Belief below, Octet systematic) noexcept nogil:
-    """What it costs at least that the children's sum exceeds the clone."""
-    cdef Octet excess = at_least(below.mean - own.fraction, fill(0)), error = systematic * below.mean
-    cdef Octet least = fill(NO_READS) * own.per_exposure * own.per_exposure
-    cdef Octet counting = (below.mean + own.background) * own.per_exposure
-    return fill(0.5) * excess * excess / (counting + least + error * error + below.variance)
+    cdef Octet certain = overflow(own, Belief(below.least, zero, zero), fill(prior.systematic) * noisiness)
+    return octet_log(fill(2.5066283) * total) - at_least(if_above(z, zero, zero, fill(0.5) * z * z), certain)
 
 
 cdef inline Octet integrate_normal_share(

@@ -55,14 +55,16 @@ def fit_given_clones(reads: Reads, params: Params, options: ClusterOptions) -> T
     held = np.zeros(reads.n_mutations, np.int64)
     held[rows], rows = nodes, np.sort(rows)
     clones = replace(fit_clones(reads, rows, {}, given, replace(options, num_clones=None), held)[0], size_scores=None)
-    warnings = cautions.of_misfit_clusters(reads, rows, clones) + warnings_of(reads, rows, clones, given)
-    found = as_trees(reads, rows, params, clones, options, warnings)
+    misfits = cautions.of_misfit_clusters(reads, rows, clones)
+    warnings = misfits + warnings_of(reads, rows, clones, given)
+    found = as_trees(reads, rows, params, clones, options, warnings, refits=not misfits)
     return replace(found, clusters=params.clusters)
 
 
 def as_trees(
-    reads: Reads, rows: Ints, params: Params, clones: Clones, options: ClusterOptions, warnings: list[str]
+    reads: Reads, rows: Ints, params: Params, clones: Clones, options: ClusterOptions, warnings: list[str], refits: bool = True
 ) -> Trees:
+    """Where omega is known, the exact binomial fit `refits` the frequencies. A misfit would then bend the others."""
     ids = tuple(map(reads.ids.__getitem__, rows.tolist()))
     flagged = sorted(clones.flags)
     placed, nodes = rows[clones.placed], clones.nodes[clones.placed]
@@ -79,7 +81,7 @@ def as_trees(
         phi=None,
         warnings=(*params.warnings, *warnings),
     )
-    if clones.histories is None:
+    if clones.histories is None and refits:
         found = fit_trees(reads, params, options.num_cpu_cores)
     else:
         found = with_fitted_frequencies(reads, params, clones, placed, clones.placed)
@@ -99,13 +101,12 @@ def as_trees(
 
 def with_fitted_frequencies(reads: Reads, params: Params, clones: Clones, rows: Ints, places: Ints) -> Trees:
     """The clone model's own frequencies. The stored likelihood is binomial at the fitted omegas, as in any result."""
-    assert clones.histories is not None and clones.observation is not None
+    assert clones.observation is not None
     log_likelihood = 0.0
     for block in np.array_split(np.arange(len(rows)), -(-len(rows) * reads.n_samples // CELLS_AT_ONCE)):
         counts, own = (reads.variant[rows[block]], reads.total[rows[block]]), places[block]
-        log_likelihood += log_binomial(
-            *counts, clones.histories.as_probabilities(own), clones.phi[clones.nodes[own]]
-        ).sum()
+        omega = clones.histories.as_probabilities(own) if clones.histories else reads.omega[rows[block]]
+        log_likelihood += log_binomial(*counts, omega, clones.phi[clones.nodes[own]]).sum()
     given = given_purity(params.purity, params.purity_estimated, reads.n_samples)
     estimated = np.isnan(given)
     params = params.with_unnamed_as_garbage(reads)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from orchard.checks import cautions, founders, germline, shared_artefacts
-from orchard.checks.formalin import Damage, base_changes, find_damage, private_and_rich
+from orchard.checks.formalin import Damage, base_changes, find_damage, in_one_sample, nearly_all_c_to_t
 from orchard.checks.neutral_tail import tail_slices
 from orchard.clones.clones import Clones
 from orchard.clones.options import ClusterOptions
@@ -14,6 +14,7 @@ from orchard.model.arrays import Floats, Ints
 from orchard.model.reads import Reads
 from orchard.model.trees import CcfIntervals
 
+FAINT_PHI = 0.03
 LEFTOVER_SHARE = 0.1  # of the damage that was flagged; a larger clone is only warned of
 
 
@@ -92,8 +93,10 @@ def damage_leftovers(reads: Reads, rows: Ints, clones: Clones, found: list[Damag
         return {}
     placed, nodes = rows[clones.placed], clones.nodes[clones.placed]
     is_snv, is_c_to_t = base_changes(reads, placed)
-    is_leftover = private_and_rich(clones.phi, nodes[is_snv], is_c_to_t[is_snv])[1:] & (clones.parents > 0)
-    is_leftover &= clones.sizes < most[clones.phi[1:].argmax(axis=1)]
+    is_faint = clones.phi[1:].max(axis=1) < FAINT_PHI  # so that a stray read decides which sample is its own
+    is_leftover = (in_one_sample(clones.phi[1:]) | is_faint) & (clones.parents > 0)
+    is_leftover &= nearly_all_c_to_t(nodes[is_snv], is_c_to_t[is_snv], len(clones.phi))[1:]
+    is_leftover &= clones.sizes < np.where(is_faint, most.max(), most[clones.phi[1:].argmax(axis=1)])
     reason = "artefact: formalin damage. It is in a small group of C>T changes in a sample with much damage"
     return dict.fromkeys(placed[is_leftover[nodes - 1] & is_c_to_t].tolist(), reason)
 
