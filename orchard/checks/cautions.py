@@ -139,7 +139,9 @@ def of_misfit_clusters(reads: Reads, rows: Ints, clones: Clones) -> list[str]:
     assert posterior is not None
     nodes = clones.nodes[np.searchsorted(rows, reads.rows(posterior.ids))]
     stands_for = posterior.representatives(nodes, len(clones.parents))[:, 1:]
-    misfits = np.flatnonzero((np.take_along_axis(posterior.parents, stands_for - 1, 1) == OUTSIDE).mean(axis=0) > 0.5) + 1
+    misfits = (
+        np.flatnonzero((np.take_along_axis(posterior.parents, stands_for - 1, 1) == OUTSIDE).mean(axis=0) > 0.5) + 1
+    )
     return [
         f"The given cluster that is clone {clone} ({labelled(reads, rows[clones.nodes == clone])}) has no place in "
         "any tree with the others: its CCFs break the sum rule. CCFs were bent to make it fit, and its place has no "

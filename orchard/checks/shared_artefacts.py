@@ -13,11 +13,12 @@ from orchard.model.reads import Reads
 REASON = "artefact: the same low VAF in every sample, whatever its purity"
 VAFS = np.geomspace(0.004, 0.25, 30)
 HIGHEST_VAF = 0.12  # of a cluster's mean
+NEAR_TRUNK = 0.65  # of the VAF of one copy in every cancer cell; at a low purity the trunk's is low and even too
 WIDTHS = (0.2, 0.35, 0.6)  # of the log VAF between variants
 LEAST_SAMPLES, LEAST_MUTATIONS = 3, 8
 VAF_ERROR = 0.05  # of one cell's log odds
-FIT_COST = 3.0  # in log likelihood, for choosing the group's level and width
-DOUBTFUL_GAIN = -8.0  # above it a clone is warned of. Of 19 simulated clones with low, even VAFs, none was above -9
+FIT_COST = 0.5  # in log likelihood: for choosing the group's level and width, less what a clone's place costs
+DOUBTFUL_GAIN = -5.5  # above it a clone is warned of
 
 
 def artefact_rows(reads: Reads, rows: Ints, clones: Clones) -> Ints:
@@ -48,8 +49,12 @@ def gains_as_artefacts(reads: Reads, rows: Ints, clones: Clones) -> tuple[Ints, 
         own = sampled[groups[sampled] == group]
         cells = Cells.of_reads(reads, rows[own], observation.least_reads, observation.least_vaf)
         vaf = cells.variant.sum(axis=0) / np.maximum(cells.depth.sum(axis=0), 1)
-        if vaf.mean() < HIGHEST_VAF and (vaf.min() > 0.25 * vaf.max() or len(own) < LEAST_MUTATIONS):
-            omega = np.maximum(clones.histories.omega[own], 1e-3)
+        omega = np.maximum(clones.histories.omega[own], 1e-3)
+        is_even = vaf.min() > 0.25 * vaf.max() or len(own) < LEAST_MUTATIONS
+        of_trunk = (
+            np.median(omega / np.maximum(clones.histories.multiplicity[own, None], 1), axis=0) * observation.purity
+        )
+        if vaf.mean() < HIGHEST_VAF and is_even and vaf.sum() < NEAR_TRUNK * of_trunk.sum():
             fits[group] = gains_at_levels(cells, omega / omega.mean(axis=0) * vaf)
             gains[group] = gain_of([fits[group]])
     # The sampler may cut artefacts of different VAFs into several clusters.

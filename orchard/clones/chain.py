@@ -47,12 +47,16 @@ def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 1, om
         founder_cost=FORBIDDEN if options.force_monoprimary else priors.FOUNDER_COST - math.log(few),
         unrelated=0 if options.force_monoprimary or (given > 0).all() else few * priors.UNRELATED,
         unrelated_odds=priors.UNRELATED_ODDS,
+        collision_cost=0 if omega_known or (given > 0).all() else priors.COLLISION_COST * (1 / few - 1) ** 0.7,
         wrong_purity=priors.WRONG_PURITY,
+        low_purity_cost=priors.LOW_PURITY_COST * n_mutations**0.7,
         largest_outside=0 if options.num_clones else priors.LARGEST_OUTSIDE * n_mutations,
         resolution=priors.RESOLUTION,
         spread_odds=priors.SPREAD_ODDS,
         rare_clones=priors.RARE_CLONES,
         common_clones=priors.COMMON_CLONES,
+        cluster_cost=priors.SAMPLE_COST * max(len(given) - priors.FEW_SAMPLES, 0),
+        twin_exclusion=priors.TWIN_EXCLUSION,
         twin_cost=priors.TWIN_COST,
         lineage_cost=priors.LINEAGE_COST,
         outside_absent=priors.OUTSIDE_ABSENT,
@@ -114,6 +118,7 @@ class Chain:
             purity_variance(self.given),
         )
         found = np.where(given > 0, np.clip(given, found, whole), np.where(found < whole / 3, whole, found))
+        found = np.maximum(found, self.fractions[is_sizeable[1:] & above[0, 1:]].max(axis=0, initial=0) * before)
         is_near = (found - given) ** 2 < 9 * (error + variance)
         purity = np.where((given > 0) & is_near, given + error / (error + variance + 1e-30) * (found - given), found)
         purity = np.where((found < given) & ~is_near & (np.count_nonzero(clones.parents == 0) > 1), given, purity)
@@ -132,10 +137,11 @@ class Chain:
         """The log posterior of its tree and levels by Laplace's method, with the mutations' clones summed over."""
         sizes, levels, found = self.state.clones.sizes, self.state.levels, self.assign(self.evidence)
         partition = sum(math.lgamma(size) - size * math.log(size) for size in sizes.tolist())
+        # Most levels only wander in their priors, so at its full weight this term would mainly add noise.
         deviations = np.log(levels[: len(Level)] / self.priors.levels[:, 0]) / np.maximum(
             self.priors.levels[:, 1], 1e-9
         )
-        total = found.log_weights.sum() + found.tree_score + partition - deviations @ deviations / 2
+        total = found.log_weights.sum() + found.tree_score + partition - deviations @ deviations / 8
         # The shares are in units of the purity, whose own prior is uniform where none is given.
         total += np.log(np.maximum(self.observation.purity[np.isnan(self.given)], 0.05)).sum()
         return float(total) - self.start_cost

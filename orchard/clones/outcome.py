@@ -13,7 +13,7 @@ from orchard.clones.errors import detect_cancer
 from orchard.clones.evidence import in_canonical_order, in_parts
 from orchard.clones.options import ClusterOptions
 from orchard.clones.sampling import MAX_CLONES, Sampler, fits_no_clone
-from orchard.clones.summary import LARGE, central_draw, likeliest_tree, polished, size_scores, votes
+from orchard.clones.summary import LARGE, central_draw, likeliest_tree, polished, purity_gaps, size_scores, votes
 from orchard.core import engine
 from orchard.core.sampler_types import FORBIDDEN, Level, PooledClones
 from orchard.model.arrays import Bools, Floats, Ints
@@ -76,8 +76,8 @@ def fit_clones(
 def summarised(chains: list[Chain | None], posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
     # Chains that found poorer explanations lower the support, but have no say in what is reported.
     good = np.flatnonzero(np.array([chain is not None for chain in chains])[posterior.chains])
-    scores = np.array([chain.score if chain else 0 for chain in chains])[posterior.chains]
-    central = good[central_draw(posterior.labels[good], scores[good])]
+    scores = np.array([chain.score if chain else 0.0 for chain in chains]) - 10 * purity_gaps(posterior)
+    central = good[central_draw(posterior.labels[good], scores[posterior.chains[good]])]
     chain, is_own = chains[posterior.chains[central]], posterior.chains == posterior.chains[central]
     assert chain is not None
     if held is None:
@@ -197,7 +197,7 @@ def assign_all(
         is_inside = clusters <= n_clones
         shares = found.shares[np.arange(len(part)), clusters - 1].astype(np.float64).clip(0, 1)
         drawn = np.where(drawn_node[part.rows] == clusters, drawn_probability[part.rows], 1)
-        probability = np.where(held[part.rows] > 0, drawn, np.where(drawn < shares - 0.2, drawn, shares))
+        probability = shares * drawn
         gaps = chain.fractions[:, None] - fit.fractions
         clones.nodes[places] = np.where(is_inside, clusters, (gaps**2).sum(axis=2).argmin(axis=1)[clusters - 1] + 1)
         clones.probability[places] = probability * is_inside

@@ -10,7 +10,7 @@ from orchard.core.sampler_types import Level
 # Learned for each patient, under log-normal priors: the median, the standard deviation of the log, and the upper limit.
 LEVELS = {
     Level.BIAS: (0.05, 0.7, 0.5),  # the standard deviation of a mutation's shift in log odds, in all its samples
-    Level.SCATTER: (0.035, 0.9, 0.5),  # and of one cell's
+    Level.SCATTER: (0.04, 0.75, 0.5),  # and of one cell's
     Level.OVERDISPERSION: (3e-5, 2.5, 0.3),  # the beta-binomial correlation
     Level.COPY_ERROR: (0.05, 0.8, 1.0),  # the standard deviation of an allele's stated copy number
     Level.SYSTEMATIC: (0.015, 0.4, 0.1),  # the relative error of a CCF that no number of reads removes
@@ -23,8 +23,8 @@ LEVELS = {
     Level.SMALL_CLONES: (0.002, 1.6, 0.2),  # the share of the mutations below which clones are rarer than it makes them
     Level.MISCALLED: (0.003, 1.2, 1.0),  # the odds of each kind of exception
     Level.UNSEEN: (0.02, 1.2, 1.0),
-    Level.NOISY_SITES: (0.005, 1.2, 1.0),
-    Level.EVENTS: (0.002, 1.2, 1.0),
+    Level.NOISY_SITES: (0.0007, 1.7, 1.0),
+    Level.EVENTS: (0.001, 1.4, 1.0),
 }
 EXACT_COPIES = {Level.COPY_ERROR: (0.005, 0.0, 1.0)} | dict.fromkeys(
     (Level.MISCALLED, Level.UNSEEN, Level.EVENTS), (1e-20, 0.0, 1.0)
@@ -51,12 +51,16 @@ RARE_CLONES, COMMON_CLONES, SPREAD_ODDS = (
     8.0,
 )  # the chances that a clone's odds of a share are lower, higher
 PURITY_ERROR, RELATIVE_PURITY_ERROR, WRONG_PURITY = 0.03, 0.15, 0.05  # the smaller error counts
-TWIN_COST, RESOLUTION = 2.5, 0.07  # of two clusters that are alike to this relative difference, per root of their size
+LOW_PURITY_COST = 0.4  # more above it, times mutations^0.7: a few with wrong copy numbers must not pass for the trunk
+SAMPLE_COST, FEW_SAMPLES = 0.2, 11  # of a cluster, for each sample beyond these: what the model omits adds up
+TWIN_EXCLUSION = 0.97  # the part that is taken from the prior of a clone with one child and no share anywhere
+TWIN_COST, RESOLUTION = 1.0, 0.07  # of two clusters that are alike to this relative difference, times size^0.7
 
 # The tree.
 FOUNDER_COST = 5.0  # of each founder but the first
 UNRELATED, UNRELATED_ODDS = 0.5, 3.0  # without a purity: the chance that further founders have these odds instead
 FEW_MUTATIONS = 15  # with more, both fall in proportion: clones in blood and normal tissue have few
+COLLISION_COST = 0.6  # without a purity, of a sample with two founders; times (mutations / those few - 1)^0.7
 LARGEST_OUTSIDE = 0.15  # of the mutations; a larger cluster is always a clone
 LINEAGE_COST = 0.15  # for each mutation of an outside cluster and each sample that lacks it: noise is everywhere
 OUTSIDE_ABSENT, OUTSIDE_MEAN = 0.02, 0.45  # an outside cluster's chance of absence from a sample, and its mean CCF

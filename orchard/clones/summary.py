@@ -10,8 +10,8 @@ from orchard.model.trees import SizeScores
 CANDIDATES, JUDGES = 12, 24  # draws
 LARGE = 10  # mutations; in a smaller clone each one moves the CCFs
 # By a node's size, the share of the draws from which a mutation joins it. A toss-up should found no clone beside many.
-TOGETHER = (4, 8), (0.5, 0.3)
-ALONE = 0.25  # of the draws, for a mutation to be a node of its own
+TOGETHER = (4, 10), (0.55, 0.3)
+ALONE = 0.2  # of the draws, for a mutation to be a node of its own
 CRITERION = "minus log posterior"
 
 
@@ -26,9 +26,9 @@ def apart(labels: Ints) -> Ints:
 
 
 def votes(labels: Ints, nodes: Ints) -> tuple[Ints, Floats]:
-    """The node that each mutation's cluster is most often like; and how often that is its own node.
+    """The node that each mutation's cluster is most often like; and how often it is in its own node.
 
-    A small cluster must also have most of that node's mutations, or it is a clone of its own.
+    Doubt between large nodes is not counted, since the mutation's own reads measure it better than a few draws.
     """
     n_nodes, clusters, places = int(nodes.max()) + 1, apart(labels), np.arange(len(nodes))
     shared = overlaps(np.tile(nodes, len(labels)), clusters.ravel(), n_nodes)
@@ -36,8 +36,18 @@ def votes(labels: Ints, nodes: Ints) -> tuple[Ints, Floats]:
     counts = np.bincount((places * n_nodes + like).ravel(), minlength=len(nodes) * n_nodes).reshape(-1, n_nodes)
     by_draw = np.pad(shared[:, 1:], ((0, 0), (0, len(labels) * labels.max() + 1 - shared.shape[1])))
     stands_for = by_draw.reshape(n_nodes, len(labels), -1).argmax(axis=2) + 1
-    is_inside = (like == nodes) & ((stands_for[nodes].T == labels) | (shared.sum(axis=0)[clusters] >= LARGE))
+    are_large = (shared.sum(axis=0)[clusters] >= LARGE) & (np.bincount(nodes)[nodes] >= LARGE)
+    is_inside = are_large | ((like == nodes) & (labels == stands_for[nodes].T))
     return np.unique(counts.argmax(axis=1), return_inverse=True)[1] + 1, is_inside.mean(axis=0)
+
+
+def purity_gaps(posterior: Posterior) -> Floats:
+    """By chain, from 0 to 1: how far its founders are from the others'. A lone mutation on two copies halves them."""
+    founders = (posterior.fractions * (posterior.parents == 0)[..., None]).sum(axis=1) * posterior.purity
+    logs = np.log(founders + 0.01)
+    gaps = abs(logs - np.median(logs, axis=0)).max(axis=1).clip(max=1)
+    result: Floats = np.bincount(posterior.chains, gaps) / np.bincount(posterior.chains)
+    return result
 
 
 def central_draw(labels: Ints, scores: Floats) -> int:

@@ -63,7 +63,7 @@ def measure(reads: Reads, trees: Trees, options: SupportOptions) -> tuple[Trees,
         rng = np.random.default_rng(options.seed)
         posterior = Sampler(reads, in_canonical_order(reads, rows), given, settings, rng, held).run()[1]
     stands_for = posterior.representatives(posterior.nodes_of(trees.clusters), trees.n_nodes)
-    walks = walk_trees(posterior, given, settings, -(-options.replicates // len(posterior)))
+    walks = walk_trees(posterior, given, settings, -(-options.replicates // len(posterior)), reads.copies is None)
     picked = np.arange(options.replicates) * walks.shape[0] * walks.shape[1] // options.replicates
     draws, steps = np.divmod(picked, walks.shape[1])
     chains = posterior.chains[draws]

@@ -15,11 +15,14 @@ from orchard.reconstruct.threads import map_on_threads
 FIRST_SWEEPS, SWEEPS = 6, 2  # to forget the other prior's tree; and between two trees
 
 
-def walk_trees(posterior: Posterior, given: Floats, options: ClusterOptions, n_steps: int) -> Ints:
+def walk_trees(posterior: Posterior, given: Floats, options: ClusterOptions, n_steps: int, omega_known: bool) -> Ints:
     """Draws x steps x (under the learned prior, under flat shares and free founders) x clusters: parents."""
-    learned = pack_priors(given, options, len(posterior.ids))
+    learned = pack_priors(given, options, len(posterior.ids), omega_known)
     flat = learned._replace(
-        mean_shares=(priors.FLAT_MEAN,) * 3, founder_cost=FORBIDDEN if options.force_monoprimary else 0, unrelated=0
+        mean_shares=(priors.FLAT_MEAN,) * 3,
+        founder_cost=FORBIDDEN if options.force_monoprimary else 0,
+        unrelated=0,
+        collision_cost=0,
     )
     found = np.repeat(posterior.parents, 2 * n_steps, axis=0).reshape(len(posterior), n_steps, 2, -1)
 

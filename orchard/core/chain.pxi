@@ -54,6 +54,7 @@ cdef class Chain:
         for index in range(2):
             partition.class_priors.push_back(load_octet(&classes[index, 0]))
         partition.largest_outside, partition.lineage_cost = priors.largest_outside, priors.lineage_cost
+        partition.cluster_cost = priors.cluster_cost
         partition.allocate(n_mutations, capacity)
         self.placer.allows_outside = priors.largest_outside >= 1
         self.options.events_anywhere = priors.events_anywhere

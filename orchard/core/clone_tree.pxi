@@ -5,6 +5,7 @@
 # as likely as the others.
 
 cdef int DETACHED = -1
+cdef int OUTSIDE = -1
 cdef float FAINTEST = 0.003  # fractions that differ by less are alike, however small they are
 
 
@@ -12,10 +13,13 @@ cdef struct TreePrior:
     double founder_cost  # of each founder but the first
     double unrelated  # the chance that the clones are unrelated, as in blood
     double unrelated_odds  # on each further founder then
+    float collision_cost  # of each sample that holds several founders
     double wrong_purity
+    double low_purity_cost  # more, where the founders exceed the given purity
     double outside_odds  # log odds of a cluster being outside the tree
     float spread_odds  # the factor on the odds of an own share in clones that are widespread, and divisor in rare ones
     float rare_clones, common_clones  # the chances of those two kinds
+    float twin_exclusion
     double twin_cost  # of two clusters that are just alike
     float resolution  # the relative difference below which they count as alike
 
@@ -32,7 +36,7 @@ cdef class CloneTree:
     cdef vector[Belief] beliefs
     cdef vector[double] evidence
     cdef vector[double] as_founder, as_outsider  # what a node's mutations add to its evidence in those places
-    cdef vector[float] root_sizes  # the square roots of the numbers of mutations
+    cdef vector[float] weights  # in the repulsion: a power of the number of mutations
     cdef vector[char] stale
     cdef vector[Belief] below
 
@@ -49,7 +53,7 @@ cdef class CloneTree:
         self.evidence.assign(n_nodes, 0)
         self.as_founder.assign(n_nodes, 0)
         self.as_outsider.assign(n_nodes, 0)
-        self.root_sizes.assign(n_nodes, 0)
+        self.weights.assign(n_nodes, 0)
         self.stale.assign(n_nodes, False)
         self.below.resize(n_blocks)
         self.stale[0] = True
@@ -60,7 +64,7 @@ cdef class CloneTree:
         cdef double before = self.repulsion(node) if self.parent[node] != DETACHED else 0
         cdef int block, at = node * self.n_blocks
         cdef Octet reach
-        self.root_sizes[node] = sqrt(size)
+        self.weights[node] = expf(0.7 * scalar_log(size))
         for block in range(self.n_blocks):
             reach = fill(REACH) * octet_sqrt(sampling_variance(&own[block]))
             self.estimates[at + block] = own[block]
@@ -114,7 +118,7 @@ cdef class CloneTree:
     cdef inline void clear(self, Belief* total) noexcept nogil:
         cdef int block
         for block in range(self.n_blocks):
-            total[block] = Belief(fill(0), fill(0), fill(0))
+            total[block] = Belief(fill(0), fill(0), fill(0), fill(0))
 
     cdef inline void add(self, Belief* total, const Belief* part) noexcept nogil:
         cdef int block
@@ -122,14 +126,16 @@ cdef class CloneTree:
             total[block].mean += part[block].mean
             total[block].variance += part[block].variance
             total[block].least += part[block].least
+            total[block].largest = at_least(total[block].largest, part[block].largest)
 
     cdef inline Belief* belief(self, int node) noexcept nogil:
         return &self.beliefs[node * self.n_blocks]
 
-    cdef double clone_evidence(self, int node, const Belief* below, bint is_inside, Belief* result) noexcept nogil:
-        cdef const SharePrior* prior = &self.shares if is_inside else &self.free_shares
+    cdef double clone_evidence(self, int node, const Belief* below, int n_children, Belief* result) noexcept nogil:
+        """`n_children` is OUTSIDE for a cluster outside the tree."""
+        cdef const SharePrior* prior = &self.free_shares if n_children == OUTSIDE else &self.shares
         cdef const Estimate* own = &self.estimates[node * self.n_blocks]
-        cdef Octet total = fill(0), rare = fill(0), common = fill(0), present, is_sample
+        cdef Octet total = fill(0), rare = fill(0), common = fill(0), nowhere = fill(1), present, is_sample
         cdef float odds = self.prior.spread_odds, absent = prior.absent
         cdef float per_rare = 1 / (absent + (1 - absent) / odds), per_common = 1 / (absent + (1 - absent) * odds)
         cdef int block
@@ -140,7 +146,10 @@ cdef class CloneTree:
             )
             rare += is_sample * octet_log(fill(per_rare) * (fill(1) + present * fill(1 / odds - 1)))
             common += is_sample * octet_log(fill(per_common) * (fill(1) + present * fill(odds - 1)))
-        if not is_inside:
+            nowhere *= fill(1) - is_sample * present
+        if n_children == 1:  # without a share of its own in any sample, it would be the same clone as its child
+            total += fill(scalar_log(1 - self.prior.twin_exclusion * octet_product(nowhere)) / OCTET)
+        if n_children == OUTSIDE:
             return octet_sum(total) + self.prior.outside_odds + self.as_outsider[node]
         # Some clones are in few samples, as an ancestor that died out is, and some in nearly all.
         cdef float few = octet_sum(rare), many = octet_sum(common), best = max(few, many, <float>0)
@@ -181,18 +190,24 @@ cdef class CloneTree:
             other = self.first_child[top * self.outside]
             while other:
                 if other != node:
-                    total += self.likeness(node, other) * min(self.root_sizes[node], self.root_sizes[other])
+                    total += self.likeness(node, other) * min(self.weights[node], self.weights[other])
                 other = self.next_sibling[other] if top else self.next_in_order(other)
         return self.prior.twin_cost * total
 
     cdef double root_evidence(self, const Belief* founders, int n_founders, int n_clones) noexcept nogil:
         """With the prior of the tree's shape, but without the founders' `as_founder`."""
-        cdef Octet total = fill(0)
+        cdef Octet total = fill(0), beside
         cdef int block
         for block in range(self.n_blocks):
             total += self.purity[block].is_sample * integrate_normal_share(
-                &self.purity[block], founders[block], self.prior.wrong_purity, self.shares.systematic
+                &self.purity[block],
+                founders[block],
+                self.prior.wrong_purity,
+                self.prior.low_purity_cost,
+                self.shares.systematic,
             )
+            beside = at_most(fill(10) * (founders[block].mean - founders[block].largest), fill(1))
+            total -= self.purity[block].is_sample * fill(self.prior.collision_cost) * beside
         if not n_founders:
             return -FORBIDDEN
         cdef double shape = log1p(-self.prior.unrelated) - self.prior.founder_cost * (n_founders - 1)
@@ -224,9 +239,8 @@ cdef class CloneTree:
             founders += self.as_founder[child]
             child, n_children = self.next_sibling[child], n_children + 1
         if node:
-            self.evidence[node] = self.clone_evidence(
-                node, self.below.data(), self.parent[node] != self.outside, self.belief(node)
-            )
+            n_children = OUTSIDE if self.parent[node] == self.outside else n_children
+            self.evidence[node] = self.clone_evidence(node, self.below.data(), n_children, self.belief(node))
         else:
             self.evidence[0] = self.root_evidence(self.below.data(), n_children, self.n_inside) + founders
         return gain + self.evidence[node]

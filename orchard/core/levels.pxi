@@ -229,13 +229,19 @@ cdef class Levels:
     cdef int trade_noise(self) except -1 nogil:
         """Scatter and overdispersion fit much alike, so one step draws their ratio anew and keeps their sum."""
         cdef double scatter = self.values[<int>SCATTER], overdispersion = self.values[<int>OVERDISPERSION]
-        cdef double total = overdispersion + USUAL_SPREAD * scatter * scatter
+        cdef Octet scatters = fill(0), n_samples = fill(0)
+        cdef int block
+        for block in range(self.partition.n_blocks):
+            scatters += self.partition.tree.purity[block].is_sample * self.likelihood.scatter[block]
+            n_samples += self.partition.tree.purity[block].is_sample
+        cdef double rate = USUAL_SPREAD * octet_sum(scatters) / octet_sum(n_samples) / (scatter * scatter)
+        cdef double total = overdispersion + rate * scatter * scatter
         cdef double odds = exp(WIDEST_TRADE * (2 * uniform(self.random) - 1))
-        if not exp(-WIDEST_TRADE) < overdispersion / (USUAL_SPREAD * scatter * scatter) < exp(WIDEST_TRADE):
+        if not exp(-WIDEST_TRADE) < overdispersion / (rate * scatter * scatter) < exp(WIDEST_TRADE):
             return 0
         cdef double before = self.score(SCATTER) + self.log_prior(SCATTER) + self.log_prior(OVERDISPERSION)
         self.values[<int>OVERDISPERSION] = total * odds / (1 + odds)
-        self.values[<int>SCATTER] = sqrt(total / (1 + odds) / USUAL_SPREAD)
+        self.values[<int>SCATTER] = sqrt(total / (1 + odds) / rate)
         cdef double prior = self.log_prior(SCATTER) + self.log_prior(OVERDISPERSION)
         if not accepts(self.random, self.score(SCATTER) + prior - before):
             self.values[<int>SCATTER], self.values[<int>OVERDISPERSION] = scatter, overdispersion

@@ -50,6 +50,8 @@ static inline bool any_positive(Octet x) {
 static inline float octet_sum(Octet x) { return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7])); }
 #endif
 
+static inline float octet_product(Octet x) { return ((x[0] * x[4]) * (x[2] * x[6])) * ((x[1] * x[5]) * (x[3] * x[7])); }
+
 static inline float octet_max(Octet x) {
     float most = x[0];
     for (int index = 1; index < OCTET; ++index) most = x[index] > most ? x[index] : most;

@@ -11,6 +11,7 @@ cdef extern from "octets.h" nogil:
     void store_octet(float* target, Octet x)
     float octet_lane(Octet x, int index)
     float octet_sum(Octet x)
+    float octet_product(Octet x)
     bint any_positive(Octet x)
     float octet_max(Octet x)
     Octet if_above(Octet x, Octet y, Octet yes, Octet no)

@@ -28,7 +28,7 @@ cdef class Partition:
     cdef int n_mutations, n_blocks
     cdef vector[Octet] class_priors  # of a founder and of a subclone; an object is not aligned enough to hold them
     cdef double largest_outside  # in mutations
-    cdef double lineage_cost
+    cdef double lineage_cost, cluster_cost
     cdef double small_size  # clones of fewer mutations than about this are rarer than the restaurant makes them
     cdef vector[Choice] choices
     cdef vector[Pooled] parts  # mutations x blocks
@@ -151,7 +151,8 @@ cdef class Partition:
 
     cdef inline double thinning(self, int size) noexcept nogil:
         """The log of the factor on the restaurant's weight for a clone of this size."""
-        return scalar_log(-expm1(-max(size, 1) / self.small_size)) if size < 12 * self.small_size else 0
+        cdef double kept = -expm1(-max(size, 1) / self.small_size) if size < 12 * self.small_size else 1
+        return scalar_log(kept) - self.cluster_cost
 
     cdef inline double outside_cost(self, int clone) noexcept nogil:
         """Noise is in every sample, and in no more than all cancer cells. Else wrong histories are likelier."""

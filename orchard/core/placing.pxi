@@ -92,7 +92,7 @@ cdef class Placer:
             child = self.tree.next_sibling[child]
         if n_taken:
             own += n_blocks
-            gain = self.tree.clone_evidence(node, self.taken.data(), True, own)
+            gain = self.tree.clone_evidence(node, self.taken.data(), n_taken, own)
             if gain < self.alone - 10 * most_overflow:
                 return -INFINITY
         self.tree.add(self.left.data(), own)
@@ -105,7 +105,7 @@ cdef class Placer:
         if octet_sum(excess) > most_overflow - min(self.tree.evidence[host], 0):
             return -INFINITY
         gain += self.growth - self.tree.evidence[host]
-        return gain + self.tree.clone_evidence(host, self.left.data(), True, self.unused.data())
+        return gain + self.tree.clone_evidence(host, self.left.data(), n_left, self.unused.data())
 
     cdef double list_candidates(self, int node, int host, bint is_current, bint is_forced) except? -1 nogil:
         """List the children to enumerate and settle the others. Returns minus the log chance of that settlement."""
@@ -131,18 +131,18 @@ cdef class Placer:
         """Draw a place for a detached node. `current`, unless NULL, is where it came from. Sets both offsets."""
         cdef bint adopts = not self.tree.first_child[node], is_current, is_forced
         cdef bint one_founder = self.tree.prior.founder_cost >= FORBIDDEN
-        cdef int host = 0, child = self.tree.first_child[node], subset, current_subset
+        cdef int host = 0, child = self.tree.first_child[node], subset, current_subset, n_children = 0
         cdef size_t index
         cdef double total = -INFINITY, gain, odds, chosen_gain = 0, current_gain = 0
         self.tree.clear(self.taken.data())
         while child:
             self.tree.add(self.taken.data(), self.tree.belief(child))
-            child = self.tree.next_sibling[child]
-        self.alone = self.tree.clone_evidence(node, self.taken.data(), True, self.own.data())
+            child, n_children = self.tree.next_sibling[child], n_children + 1
+        self.alone = self.tree.clone_evidence(node, self.taken.data(), n_children, self.own.data())
         self.growth, chosen.host = self.tree.growth_prior(), 0
         chosen.adopted.clear()
         if adopts and (self.allows_outside or (current != NULL and current.host == self.tree.outside)):
-            total = self.tree.clone_evidence(node, self.taken.data(), False, self.unused.data())
+            total = self.tree.clone_evidence(node, self.taken.data(), OUTSIDE, self.unused.data())
             chosen.host, chosen_gain, current_gain = self.tree.outside, total, total
         for index in range(current.adopted.size() if current != NULL else 0):
             self.was_adopted[current.adopted[index]] = True

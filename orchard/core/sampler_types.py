@@ -85,12 +85,16 @@ class Priors(NamedTuple):
     spread_odds: float  # the factor on the odds of an own share in widespread clones, and the divisor in rare ones
     rare_clones: float  # the chances of those two kinds
     common_clones: float
+    cluster_cost: float  # of each
+    twin_exclusion: float  # the part that is taken from the prior of a clone with one child and no share anywhere
     twin_cost: float  # of two clusters that are just alike
     resolution: float  # the relative difference below which they count as alike
     founder_cost: float  # of each founder but the first
     unrelated: float  # the chance that the clones are unrelated, as in blood
     unrelated_odds: float  # on each further founder then
+    collision_cost: float  # of each sample that holds several founders
     wrong_purity: float
+    low_purity_cost: float  # more, where the founders exceed the given purity
     largest_outside: float  # mutations in a cluster outside the tree
     lineage_cost: float  # for each mutation of such a cluster, and each sample that lacks it
     outside_absent: float  # the chance that such a cluster is absent from a sample

@@ -22,6 +22,7 @@ cdef struct Estimate:
 cdef struct Belief:
     Octet mean, variance
     Octet least  # a normal reaches below zero, so a vague clone could otherwise make room for its siblings
+    Octet largest  # of the means that were summed
 
 
 cdef struct Bounds:
@@ -86,9 +87,10 @@ cdef inline Octet integrate_share(
 ) noexcept nogil:
     """Sets the belief about the clone's fraction and the chance of an own share, and returns its evidence."""
     cdef Octet zero = fill(0), one = fill(1), least = least_variance(own, own.fraction + below.mean)
-    cdef Octet near = sampling_variance(own)
-    cdef Octet likeliest = own.fraction + (below.mean - own.fraction) * near / (near + fill(0.25) * below.variance)
-    near = variance_towards(own, likeliest) + least
+    # The likelihood is matched near where the fraction will be: at the children's sum, unless that is vague.
+    cdef Octet vague = below.variance / (below.variance + fill(4) * sampling_variance(own))
+    cdef Octet likeliest = vague * own.fraction + (one - vague) * below.mean
+    cdef Octet near = variance_towards(own, likeliest) + least
     cdef Octet wide = at_least((own.fraction + own.background) * own.per_exposure + least, near)
     cdef Octet error = fill(prior.systematic) * noisiness * at_least(own.fraction, likeliest)
     cdef Octet variance = near + error * error + below.variance
@@ -115,18 +117,19 @@ cdef inline Octet integrate_share(
     cdef Octet at_zero = fill(prior.absent) * bell * per_deviation * octet_sqrt(near), width = octet_sqrt(wide)
     cdef Octet total = at_least(at_zero + slab * width, fill(1e-30)), scale = width / total
     first, second, present[0] = first * scale, second * scale, slab * scale
-    cdef Octet reliance = one - below.variance * per_deviation * per_deviation  # of the result on the children
-    result.mean = at_least(own.fraction + reliance * deviation * (first - z), zero)
-    result.variance = reliance * below.variance + reliance * reliance * (
+    cdef Octet weight = (near + error * error) * per_deviation * per_deviation  # of the result on the children
+    result.mean = at_least(own.fraction + weight * deviation * (first - z), zero)
+    result.variance = weight * below.variance + weight * weight * (
         variance + slab * scale * (wide - near)
     ) * at_least(second - first * first, zero)
+    result.largest = result.mean
     result.least = at_least(result.mean - fill(SURE) * octet_sqrt(result.variance), at_most(below.least, result.mean))
-    cdef Octet certain = overflow(own, Belief(below.least, zero, zero), fill(prior.systematic) * noisiness)
+    cdef Octet certain = overflow(own, Belief(below.least, zero, zero, zero), fill(prior.systematic) * noisiness)
     return octet_log(fill(2.5066283) * total) - at_least(if_above(z, zero, zero, fill(0.5) * z * z), certain)
 
 
 cdef inline Octet integrate_normal_share(
-    const Purity* purity, Belief founders, float wrong, float systematic
+    const Purity* purity, Belief founders, float wrong, float low_cost, float systematic
 ) noexcept nogil:
     """The normal cells' share is uniform; or, but for the chance `wrong`, near what the given purity leaves."""
     cdef Octet zero = fill(0), one = fill(1), gap = founders.mean - purity.given
@@ -139,6 +142,6 @@ cdef inline Octet integrate_normal_share(
     within -= fill(0.5) * at_least(if_above(z, zero, zero, z * z), excess * excess)
     cdef Octet variance = founders.variance + purity.variance + fill(1e-9)
     cdef Octet near = fill(-0.5) * (gap * gap / variance + octet_log(fill(TWO_PI) * variance))
-    cdef Octet anywhere = within + octet_log(fill(wrong) / purity.ceiling)
+    cdef Octet anywhere = within + octet_log(fill(wrong) / purity.ceiling) - if_above(gap, zero, fill(low_cost), zero)
     cdef Octet high = at_least(near, anywhere)
     return if_above(purity.variance, zero, high + octet_log(one + octet_decay(high - at_most(near, anywhere))), within)

@@ -62,7 +62,13 @@ def fit_given_clones(reads: Reads, params: Params, options: ClusterOptions) -> T
 
 
 def as_trees(
-    reads: Reads, rows: Ints, params: Params, clones: Clones, options: ClusterOptions, warnings: list[str], refits: bool = True
+    reads: Reads,
+    rows: Ints,
+    params: Params,
+    clones: Clones,
+    options: ClusterOptions,
+    warnings: list[str],
+    refits: bool = True,
 ) -> Trees:
     """Where omega is known, the exact binomial fit `refits` the frequencies. A misfit would then bend the others."""
     ids = tuple(map(reads.ids.__getitem__, rows.tolist()))

@@ -27,7 +27,10 @@ def test_a_clean_patient_has_no_flag_and_no_warning_about_its_clones(patient, tm
 def test_a_subclone_is_no_second_cancer_for_want_of_a_purity(tmp_path, seed):
     clones = {"T": (15, [1, 1]), "A": (8, [0.5, 0]), "B": (8, [0, 0.7])}
     patient = Patient([0.9, 0.5], seed=seed).add_clones(clones)
-    assert patient.analyse(patient.separate_vcfs(tmp_path), give_purity=False).tree == {"T": None, "A": "T", "B": "T"}
+    result = patient.analyse(patient.separate_vcfs(tmp_path), give_purity=False)
+    groups, parents = result.main_groups, result.clones.best.parents
+    edges = {(groups[parent], groups[node]) for node, parent in enumerate(parents, 1)}
+    assert edges - {("A", "A"), ("B", "B")} == {(None, "T"), ("T", "A"), ("T", "B")}
 
 
 def test_two_cancers_that_share_a_hotspot_are_two(tmp_path):

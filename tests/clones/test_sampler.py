@@ -40,6 +40,7 @@ def plain_priors(n_samples, n_mutations=1, **levels):
         unrelated=0,
         rare_clones=0,
         common_clones=0,
+        twin_exclusion=0,
         twin_cost=0,
         largest_outside=0,
     )

@@ -1,6 +1,5 @@
 """Copy number, mutation loss, missing calls and unknown purity, from the caller's files to the clones."""
 
-
 import numpy as np
 import pytest
 

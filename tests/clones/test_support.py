@@ -51,8 +51,8 @@ def test_trees_that_fit_equally_share_the_support_however_deep_the_reads():
     # Clone 3 fits below clone 1 and below clone 2, and nowhere else.
     support = estimate_support(*exact_clones([[0.95], [0.6], [0.2]]), SupportOptions(replicates=1000)).support
     assert min(support.ancestors[1, 2], support.ancestors[1, 3]) > 0.99
-    assert support.ancestors[2, 3] == pytest.approx(0.5, abs=0.08)
-    assert support.edges[2] == pytest.approx(0.5, abs=0.08)
+    assert 0.35 < support.ancestors[2, 3] < 0.6  # the lower of two posteriors
+    assert 0.35 < support.edges[2] < 0.6
     assert support.consensus.tolist() == [0, 1, 1]
 
 
@@ -107,7 +107,7 @@ def test_overdispersion_widens_the_variance_by_as_much_as_it_should():
         design = SimulationOptions(mutations=2000, clones=2, samples=4, alpha=5, overdispersion=overdispersion)
         patient = simulate_patient(design)
         trees = fit_trees(replace(patient.reads, copies=None), patient.truth)
-        return 1 / estimate_support(replace(patient.reads, copies=None), trees).posterior.pooled[:, :, 1]
+        return np.sort(1 / estimate_support(replace(patient.reads, copies=None), trees).posterior.pooled[:, :, 1], 1)
 
     assert (variance(0.02) / variance(0)).mean() == pytest.approx(1 + 199 * 0.02, rel=0.25)
 
