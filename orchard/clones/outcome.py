@@ -1,42 +1,23 @@
-"""From the posterior to the reported clones: their tree and frequencies, and each mutation's clone and history."""
+"""From read counts to the reported clones, with each mutation's clone, flag and history."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from orchard.clones import flags
-from orchard.clones.cells import padded
 from orchard.clones.chain import Chain
 from orchard.clones.clones import Clones
 from orchard.clones.copies import describe_copies
-from orchard.clones.errors import detect_cancer
 from orchard.clones.evidence import in_canonical_order, in_parts
+from orchard.clones.fit import Fit, summarised
 from orchard.clones.options import ClusterOptions
+from orchard.clones.purity import ccf_intervals, reported_observation
 from orchard.clones.sampling import MAX_CLONES, Sampler, fits_no_clone
-from orchard.clones.summary import LARGE, central_draw, likeliest_tree, polished, purity_gaps, size_scores, votes
-from orchard.core import engine
-from orchard.core.sampler_types import FORBIDDEN, Level, PooledClones
-from orchard.model.arrays import Bools, Floats, Ints
+from orchard.clones.summary import LARGE, size_scores
+from orchard.model.arrays import Floats, Ints
 from orchard.model.errors import OptionError
-from orchard.model.observation import ObservationModel
-from orchard.model.posterior import OUTSIDE, Posterior
 from orchard.model.reads import Reads
-from orchard.model.trees import CcfIntervals, Histories
-
-NEAR_GIVEN, NEAR_GIVEN_SHARE = 0.05, 0.2  # a fitted purity this near the given one leaves the given one standing
-Z_95 = 1.96
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The reported clusters: the clones, and after them those outside the tree. Fractions are of the chain's purity."""
-
-    chain: Chain  # with these clusters, and the posterior's mean levels
-    parents: Ints  # of the clones
-    nodes: Ints  # of the sampled mutations
-    probability: Floats
-    fractions: Floats  # of the clones, on their tree
-    variances: Floats
+from orchard.model.trees import Histories
 
 
 def fit_clones(
@@ -71,111 +52,6 @@ def fit_clones(
     assign_all(reads, rows, ordered, fit, clones, held, may_flag=held is None and not options.num_clones)
     clones = clones.without_empty()
     return replace(clones, size_scores=size_scores(posterior, len(clones.parents))), fit.chain
-
-
-def summarised(chains: list[Chain | None], posterior: Posterior, held: Ints | None, keeps_size: bool) -> Fit:
-    # Chains that found poorer explanations lower the support, but have no say in what is reported.
-    good = np.flatnonzero(np.array([chain is not None for chain in chains])[posterior.chains])
-    scores = np.array([chain.score if chain else 0.0 for chain in chains]) - 10 * purity_gaps(posterior)
-    central = good[central_draw(posterior.labels[good], scores[posterior.chains[good]])]
-    chain, is_own = chains[posterior.chains[central]], posterior.chains == posterior.chains[central]
-    assert chain is not None
-    if held is None:
-        nodes = posterior.labels[central]
-        nodes = nodes if keeps_size else polished(posterior.labels[good], nodes)
-        probability = votes(posterior.labels[good], nodes)[1]
-    else:
-        nodes, probability = held[chain.evidence.rows], np.ones(len(chain.evidence))
-    draws, stands_for = np.arange(len(posterior))[:, None], posterior.representatives(nodes, int(nodes.max()))
-    outside = (posterior.parents[draws, stands_for[:, 1:] - 1] == OUTSIDE)[good].mean(axis=0)
-    is_misfit = outside > 0.5
-    is_outside = is_misfit & (held is None) & ~is_misfit.all()
-    probability = probability if held is not None else probability * (1 - outside)[nodes - 1]
-    order = np.argsort(is_outside, kind="stable")
-    nodes, stands_for = np.argsort(order)[nodes - 1] + 1, stands_for[:, np.r_[0, order + 1]]
-    n_clones, sizes = np.count_nonzero(~is_outside), np.bincount(nodes)[1:]
-    parents = likeliest_tree(posterior.parents[good], stands_for[good, : n_clones + 1], sizes[:n_clones])
-
-    # One chain gives the CCFs, since a clone that another explains by other multiplicities has other CCFs there.
-    own = draws[is_own], stands_for[is_own, 1:] - 1
-    drawn = posterior.fractions[own]
-    fractions = np.maximum(np.median(drawn, axis=0), 1e-6)
-    exposure = np.maximum(np.median(posterior.pooled[own][:, :, 1], axis=0), 1e-3)
-    errors = np.median(posterior.pooled[own][:, :, 2], axis=0)
-    levels = np.exp(np.log(posterior.levels).mean(axis=0))
-    between_draws = np.subtract(*np.quantile(drawn, [0.84, 0.16], axis=0)) / 2
-    variances = (fractions + (errors + 1) / exposure) / exposure + between_draws**2
-    variances = (variances + (levels[Level.SYSTEMATIC] * fractions) ** 2)[:n_clones]
-    founders = np.flatnonzero(parents == 0)
-    if chain.priors.founder_cost == FORBIDDEN:  # the draws' one founder may be none of the nodes
-        top = founders[fractions[founders].sum(axis=1).argmax()]
-        parents[founders[founders != top]] = top + 1
-    clusters = PooledClones(
-        np.r_[parents, np.full(len(sizes) - n_clones, OUTSIDE)],
-        sizes,
-        padded(np.stack([fractions * exposure, exposure, errors], axis=1)),
-        np.median(posterior.log_classes[own], axis=0).astype(np.float32),
-    )
-    # A given cluster that fits no tree gives way, so that it does not bend the others.
-    slack = np.where(is_misfit[order][:n_clones, None], 1e4, 1)
-    purity = chain.observation.purity
-    phi = engine.project(parents, fractions[:n_clones] * purity, np.clip(variances * slack * purity**2, 1e-14, 1e2))
-    chain = replace(
-        chain, state=chain.state._replace(clones=clusters, levels=np.r_[levels, chain.state.levels[len(levels) :]])
-    )
-    return Fit(chain, parents, nodes, probability, phi[1:] / purity, variances)
-
-
-def is_far(found: Floats, given: Floats) -> Bools:
-    """False where no purity was given."""
-    result: Bools = abs(found - given) > np.maximum(NEAR_GIVEN_SHARE * given, np.minimum(NEAR_GIVEN, given))
-    return result
-
-
-def reported_observation(fit: Fit) -> tuple[ObservationModel, Floats]:
-    """With the purity that CCFs are shares of, 0 where no cancer is detected; and what turns fractions into phi."""
-    chain, founders = fit.chain, fit.parents == 0
-    given, scale, cancer = chain.given, chain.observation.purity, fit.fractions[founders].sum(axis=0)
-    found = np.minimum(cancer * scale, 1)
-    if chain.evidence.segments.omega_known:
-        purity = np.where(np.isnan(given), found, given)
-    else:
-        # Several founders need not fill the given purity: blood and normal tissue hold cells of no clone.
-        is_filled = (founders.sum() == 1) | ~(found < given)
-        unsure = abs(found - given) < 2 * scale * np.sqrt(fit.variances[founders].sum(axis=0))
-        purity = np.where(np.isnan(given) | (is_far(found, given) & is_filled & ~unsure), found, given)
-        scale = np.where(is_filled, purity / np.maximum(cancer, 1e-9), scale)
-    inside = np.flatnonzero(fit.nodes <= len(fit.parents))
-    cells, tested = chain.evidence.cells.take(inside), (purity != given) | (given == 0)
-    detected, error_rate, limit = detect_cancer(cells, fit.nodes[inside] - 1, chain.observation, fit.parents, tested)
-    purity, levels = np.where(detected & (given != 0), purity, 0), chain.state.levels
-    observation = replace(
-        chain.observation,
-        purity=purity,
-        error_rate=error_rate,
-        detection_limit=limit,
-        overdispersion=min(levels[Level.OVERDISPERSION], 1),
-        bias=levels[Level.BIAS] ** 2,
-        scatter=levels[Level.SCATTER] ** 2,
-        copy_error=levels[Level.COPY_ERROR] ** 2,
-        systematic=levels[Level.SYSTEMATIC] ** 2,
-    )
-    return observation, scale * (purity > 0)
-
-
-def ccf_intervals(fit: Fit, scale: Floats, purity: Floats) -> CcfIntervals:
-    """Normal in the square root of the CCF, whose variance depends little on its value."""
-    scale = scale / np.maximum(purity, 1e-9)
-    fractions, variances = np.minimum(fit.fractions * scale, 1), fit.variances * scale**2
-    founders, is_estimated = np.flatnonzero(fit.parents == 0), purity != fit.chain.given
-    if len(founders) == 1:
-        variances = variances + is_estimated * np.minimum(variances[founders[0]], 1) * fractions**2
-    half = Z_95 * np.sqrt(variances)
-    low, high = fractions - half, fractions + half + np.minimum(half**2 / (4 * fractions + half + 1e-30), half)
-    if len(founders) == 1:
-        whole = is_estimated | (not fit.chain.evidence.segments.omega_known)
-        low[founders[0], whole] = high[founders[0], whole] = 1
-    return CcfIntervals(np.where(purity > 0, low.clip(0, 1), 0), np.where(purity > 0, high.clip(0, 1), 1))
 
 
 def assign_all(

@@ -70,7 +70,7 @@ OUTSIDE_ABSENT, OUTSIDE_MEAN = 0.02, 0.45  # an outside cluster's chance of abse
 SEVERAL_ODDS = np.array([0.05, 0.5, 3, 0.1, 0.1, 8, 300, 1])
 GAINED_ODDS = np.array([1, 1, 1, 10, 0.3, 1, 1, 30])
 FOUNDER_CLASSES = np.array([0.25, 0.3, 0.25, 0.1, 0.05, 0.03, 0.01, 0.01])
-SUBCLONE_CLASSES = np.array([0.005, 0.005, 0.005, 0.005, 0.8, 0.1, 0.04, 0.04])
+SUBCLONE_CLASSES = np.array([0.002, 0.002, 0.002, 0.001, 0.92, 0.05, 0.004, 0.019])
 SEVERAL_IN_SUBCLONE = 0.03  # the odds of two copies
 URN, URN_SHARE = (
     3.0,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orchard.model.arrays import Floats, Ints
+from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.posterior import OUTSIDE, Posterior, draw_ancestry, overlaps
 from orchard.model.topology import ancestry
 from orchard.model.trees import SizeScores
@@ -79,6 +79,11 @@ def polished(labels: Ints, nodes: Ints) -> Ints:
     Then move each mutation of a small node to the node whose members it is most often with, or to one of its own.
     """
     nodes = votes(labels, nodes)[0]
+    sizes = np.bincount(nodes)
+    stands_for = np.array([overlaps(nodes, own, len(sizes)).argmax(axis=1) for own in labels])
+    for node in np.flatnonzero(sizes >= LARGE):  # one that most draws do not tell from a larger one is part of it
+        alike = (stands_for == stands_for[:, node, None]).mean(axis=0) * (sizes > sizes[node])
+        nodes[(nodes == node) & (alike.max() > 0.5)] = alike.argmax()
     movable = np.flatnonzero(np.bincount(nodes)[nodes] < LARGE)
     together = np.array([(labels == labels[:, place, None]).mean(axis=0) for place in movable])
     nodes, is_often_alone = nodes.copy(), (np.bincount(apart(labels).ravel())[apart(labels)] == 1).mean(axis=0) > ALONE
@@ -115,8 +120,8 @@ def induced_tree(parents: Ints, stands_for: Ints, sizes: Ints) -> Ints:
     return found
 
 
-def likeliest_tree(drawn: Ints, stands_for: Ints, sizes: Ints) -> Ints:
-    """Of the draws' trees over the nodes, that with the fewest expected wrong pairs. Large clones weigh more."""
+def likeliest_tree(drawn: Ints, stands_for: Ints, sizes: Ints, is_candidate: Bools) -> Ints:
+    """Of the candidate draws' trees over the nodes, that with the fewest expected wrong pairs. Large clones weigh more."""
     above, apart = np.zeros((2, len(sizes) + 1, len(sizes) + 1))
     for parents, clusters in zip(drawn, stands_for, strict=True):
         own = draw_ancestry(parents)[clusters][:, clusters]
@@ -124,7 +129,9 @@ def likeliest_tree(drawn: Ints, stands_for: Ints, sizes: Ints) -> Ints:
         apart += ~own & ~own.T & (clusters[:, None] != clusters) & own[0] & own[0, :, None]
     weights = np.sqrt(np.r_[0, sizes])
     gains = (above - apart) * np.outer(weights, weights)
-    trees = np.unique([induced_tree(*own, sizes) for own in zip(drawn, stands_for, strict=True)], axis=0)
+    trees = np.unique(
+        [induced_tree(*own, sizes) for own in zip(drawn[is_candidate], stands_for[is_candidate], strict=True)], axis=0
+    )
     best: Ints = max(trees, key=lambda parents: gains[ancestry(parents)].sum())
     return best
 

@@ -9,7 +9,8 @@ from orchard.checks.formalin import Damage, base_changes, find_damage, in_one_sa
 from orchard.checks.neutral_tail import tail_slices
 from orchard.clones.clones import Clones
 from orchard.clones.options import ClusterOptions
-from orchard.clones.outcome import fit_clones, is_far
+from orchard.clones.outcome import fit_clones
+from orchard.clones.purity import is_far
 from orchard.model.arrays import Floats, Ints
 from orchard.model.reads import Reads
 from orchard.model.trees import CcfIntervals

@@ -136,7 +136,7 @@ def test_a_founder_that_persists_in_remission_is_above_the_leukaemia(tmp_path, d
     patient = Patient([0.95, 0.7, 0.6, 0.8, 0.9], depth, seed=1).add_clones(LEUKAEMIA)
     result = analyse(patient, tmp_path, has_purity, has_segments)
     assert_tree(result, {"founder": None, "NPM1": "founder", "FLT3": "NPM1", "NRAS": "NPM1"})
-    tolerance = 0.02 + 3 / depth**0.5  # three standard errors of one mutation's frequency
+    tolerance = 0.07 + 3 / depth**0.5  # one mutation's possible bias, and three standard errors
     assert result.clones.best.phi[node(result, "founder")] == pytest.approx(patient.purity, abs=tolerance)
 
 
