@@ -39,6 +39,8 @@ def pack_samples(purity: Floats, given: Floats, levels: Floats, error_rate: Floa
 def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 1, omega_known: bool = False) -> Priors:
     levels = priors.LEVELS | (priors.EXACT_COPIES if options.exact_copy_numbers else {})
     few = min(priors.FEW_MUTATIONS / n_mutations, 1)
+    if omega_known:  # noise gets no cheaper there than a further founder, which the reads often allow
+        levels[Level.MISFITS] = (levels[Level.MISFITS][0] * few, *levels[Level.MISFITS][1:])
     return Priors(
         levels=np.array([levels[level] for level in Level]),
         sample_spread=priors.SAMPLE_SPREAD,

@@ -11,7 +11,7 @@ from orchard.clones.chain import LOWEST_PURITY, Chain, pack_priors
 from orchard.clones.evidence import Evidence, in_parts
 from orchard.clones.options import ClusterOptions
 from orchard.clones.panels import possible_panels
-from orchard.clones.start import first_observation, rough_purities, with_clusters, with_more, with_trunk
+from orchard.clones.start import first_observation, rough_purities, with_clusters, with_more, with_priors, with_trunk
 from orchard.core import engine
 from orchard.core.sampler_types import OCTET, Assignment, Level, Plan, State
 from orchard.model.arrays import Floats, Ints
@@ -71,7 +71,7 @@ class Sampler:
         model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
 
         def finish(chain: Chain, rng: np.random.Generator, control: engine.Control) -> Finished:
-            chain = chain if evidence is chain.evidence else with_more(chain, evidence, model)
+            chain = with_priors(chain if evidence is chain.evidence else with_more(chain, evidence), model)
             chain, cost = self.with_wanted_size(self.burned(chain, rng, control, LATER_SWEEPS), rng, control)
             n_draws = DRAWN_OCTETS // (len(chain.evidence) * -(-self.reads.n_samples // OCTET))
             plan = self.plan(chain, int(np.clip(n_draws, LEAST_DRAWS, MOST_DRAWS)), 1, cost)
@@ -104,6 +104,9 @@ class Sampler:
         """Chains from different purities and noise, after the first rounds. The fourth ignores any given purity."""
         evidence = Evidence.of_reads(self.reads, sample, observation)
         model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
+        if evidence.segments.omega_known:  # or a clone that is not yet found passes for the difference of two others
+            model.levels[Level.EVENTS] = priors.EXACT_COPIES[Level.EVENTS]
+            model = model._replace(largest_outside=0)  # and a second founder's lineage for noise
         rough, highest = rough_purities(evidence)
         guesses, chains = np.where(self.given > 0, self.given, [rough, highest, 0.7 * rough]), []
         for index, guess in enumerate([*guesses, rough][:count]):

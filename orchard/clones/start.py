@@ -80,7 +80,7 @@ def with_clusters(chain: Chain, labels: Ints) -> Chain:
     return replace(chain, state=chain.state._replace(choices=found.choices, biases=found.biases))
 
 
-def with_more(chain: Chain, evidence: Evidence, model: Priors) -> Chain:
+def with_more(chain: Chain, evidence: Evidence) -> Chain:
     """On evidence that holds its mutations and others, which are in no clone yet."""
     order = np.argsort(evidence.rows)
     places = order[np.searchsorted(evidence.rows[order], chain.evidence.rows)]
@@ -90,4 +90,11 @@ def with_more(chain: Chain, evidence: Evidence, model: Priors) -> Chain:
     choices[:, 1] += evidence.table.starts[evidence.segment_of]
     # The list of a segment's histories can differ in rare ways, as when the copy numbers no longer look rounded.
     choices[:, 1] = np.minimum(choices[:, 1], evidence.table.starts[evidence.segment_of + 1] - 1)
-    return replace(chain, evidence=evidence, priors=model, state=chain.state._replace(choices=choices, biases=biases))
+    return replace(chain, evidence=evidence, state=chain.state._replace(choices=choices, biases=biases))
+
+
+def with_priors(chain: Chain, model: Priors) -> Chain:
+    """A level that was fixed starts from its new median."""
+    levels, was_fixed = chain.state.levels.copy(), np.flatnonzero(chain.priors.levels[:, 1] == 0)
+    levels[was_fixed] = model.levels[was_fixed, 0]
+    return replace(chain, priors=model, state=chain.state._replace(levels=levels))

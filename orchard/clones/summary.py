@@ -121,7 +121,7 @@ def induced_tree(parents: Ints, stands_for: Ints, sizes: Ints) -> Ints:
 
 
 def likeliest_tree(drawn: Ints, stands_for: Ints, sizes: Ints, is_candidate: Bools) -> Ints:
-    """Of the candidate draws' trees over the nodes, that with the fewest expected wrong pairs. Large clones weigh more."""
+    """Of the candidates' trees over the nodes, that with the fewest expected wrong pairs. Large clones weigh more."""
     above, apart = np.zeros((2, len(sizes) + 1, len(sizes) + 1))
     for parents, clusters in zip(drawn, stands_for, strict=True):
         own = draw_ancestry(parents)[clusters][:, clusters]

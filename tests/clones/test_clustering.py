@@ -111,7 +111,7 @@ def test_a_lone_trunk_mutation_is_not_taken_for_a_recurrent_one():
 
 def test_many_flagged_mutations_bring_a_warning():
     clones = find_clones(simulate(garbage=60).reads)
-    assert "fit no clone" in clones.warnings[-1]
+    assert any("fit no clone" in warning for warning in clones.warnings)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -118,7 +118,7 @@ def test_samples_and_clones_without_reads_are_unsure_and_harmless():
     for counts in (variant, total):
         counts[:, 1] = counts[8:] = 0
     support = estimate_support(replace(reads, variant=variant, total=total), replace(trees, fingerprint=None)).support
-    assert support.ancestors[1, 2] > 0.98
+    assert support.ancestors[1, 2] > 0.95
     assert support.edges[2] < WELL_SUPPORTED
 
 

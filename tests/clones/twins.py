@@ -33,7 +33,7 @@ def share_prior(absent, weights, means):
 
 
 def log_evidence(parents, likelihoods, prior):
-    """Of one sample. `likelihoods` is clones x grid. The normal cells' share is uniform, so founders sum to at most 1."""
+    """Of one sample. `likelihoods` is clones x grid. The founders sum to at most 1."""
 
     def summed_children(node):
         total = np.eye(1, len(GRID))[0]
