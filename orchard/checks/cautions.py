@@ -9,6 +9,7 @@ from orchard.checks.formalin import suspect_clones
 from orchard.clones.clones import Clones
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.errors import name_some
+from orchard.model.observation import ObservationModel
 from orchard.model.posterior import OUTSIDE
 from orchard.model.reads import Reads
 
@@ -17,6 +18,7 @@ FEW_SHARED = 0.03  # of a sample's mutations, or at most two
 LEAST_OWN = 15
 ON_ONE_CHROMOSOME = 0.5  # of a clone's mutations
 CHANCE = 1e-4
+UNSTABLE_NOISE = 0.16  # of bias and scatter together. Leukaemias reach about 0.11
 NEAR_HALF, LARGE_CLONE = 0.12, 0.1  # in CCF, and of the mutations
 
 
@@ -117,6 +119,17 @@ def of_doubling(reads: Reads, clones: Clones, given: Floats) -> list[str]:
         f"Clone {clone} has, in every sample, the VAF of trunk mutations that came after a genome doubling. If the "
         "genome did double, it is part of the trunk. Give --segments to settle that."
         for clone in np.flatnonzero(is_like & (sizes >= max(LARGE_CLONE * sizes.sum(), LEAST_OWN))) + 1
+    ]
+
+
+def of_unseen_copy_numbers(reads: Reads, observation: ObservationModel) -> list[str]:
+    noise = math.sqrt(observation.bias + observation.scatter)
+    if noise < UNSTABLE_NOISE or reads.copies is None or not np.isnan(reads.copies.total).all():
+        return []
+    return [
+        f"The VAFs within a clone differ by about {noise:.0%} beyond chance, as when many copy numbers are changed, "
+        "and none were given. Mutations that a subclone lost then form false clones, so the tree may be wrong "
+        "however high its support. Give --segments."
     ]
 
 

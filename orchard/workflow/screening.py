@@ -149,6 +149,7 @@ def warnings_of(reads: Reads, rows: Ints, clones: Clones, given: Floats) -> list
         *cautions.of_undetected(samples, ~detected & (given != 0), observation.detection_limit),
         *cautions.of_panels(samples, observation.assayed),
         *cautions.of_doubling(reads, clones, given),
+        *cautions.of_unseen_copy_numbers(reads, observation),
         *cautions.of_formalin(reads, rows, clones, observation.purity),
         *cautions.of_chromosomes(reads, rows, clones),
         *cautions.of_shared_artefacts(reads, rows, clones),

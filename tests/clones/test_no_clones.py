@@ -132,3 +132,10 @@ def test_damage_that_escapes_the_first_test_makes_no_clone(patient, tmp_path):
     result = patient.add("escaped", 10, [0.025, 0, 0.09], change="C:T").analyse(patient.joint_vcf(tmp_path))
     assert result.tree == PARENTS
     assert result.flagged("escaped") >= 6
+
+
+@pytest.mark.parametrize("spread", [0.03, 0.25])
+def test_widely_spread_vafs_without_copy_numbers_are_warned_of(tmp_path, spread):
+    patient = Patient([0.6, 0.5, 0.4], depth=2000)
+    patient.add("T", 80, np.array([0.3, 0.25, 0.2]) * patient.rng.lognormal(0, spread, (80, 3)))
+    assert patient.analyse(patient.joint_vcf(tmp_path)).warns("however high its support") == (spread > 0.1)
