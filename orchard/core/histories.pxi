@@ -108,22 +108,15 @@ cdef class Histories:
             for block in range(self.n_blocks):
                 self.loci[history * self.n_blocks + block] = self.describe(history, block, copy_error, fill(0))
 
-    cdef inline Octet as_stated(self, int segment, Octet change) noexcept nogil:
-        """The part of a change that the segment's copy numbers would show."""
-        if self.segments[segment, 3] > 1:  # there are none
-            return fill(0)
-        if self.segments[segment, 3] < 0.05:
-            return change
-        return if_above(change, fill(0.5), fill(1), if_above(fill(-0.5), change, fill(-1), fill(0)))
-
     cdef void describe_event(
         self, int history, const Estimate* clone, float sign, float copy_error, Locus* result
     ) noexcept nogil:
         cdef int block, segment = self.segment_by_history[history]
-        cdef Octet change, doubt
+        cdef Octet change, unstated, doubt
         for block in range(self.n_blocks):
             change = fill(sign) * at_most(clone[block].fraction, fill(1))
-            result[block] = self.describe(history, block, copy_error, change - self.as_stated(segment, change))
+            unstated = change - as_stated(self.segments[segment, 3], change)
+            result[block] = self.describe(history, block, copy_error, unstated)
             doubt = at_most(clone[block].fraction * clone[block].per_exposure, fill(0.25))
             doubt += fill(0.0016) * change * change
             result[block].shift, result[block].deviation = change, octet_sqrt(doubt)
@@ -134,7 +127,7 @@ cdef class Histories:
         self, int segment, const Estimate* clone, float sign, float copy_error, const Purity* purity
     ) noexcept nogil:
         """How much better an allele's stated copies fit a constant with this event than without it."""
-        cdef Octet copies, rest, n_samples
+        cdef Octet copies, change, rest, n_samples
         cdef Octet sums[4]
         cdef int allele, block
         cdef float best = 0, count = 0, before, after, noise = copy_error + self.segments[segment, 3]
@@ -144,7 +137,8 @@ cdef class Histories:
             n_samples = sums[0] = sums[1] = sums[2] = sums[3] = fill(0)
             for block in range(self.n_blocks):
                 copies = load_octet(&self.alleles[segment, allele, block * OCTET]) * purity[block].is_sample
-                rest = copies - self.as_stated(segment, fill(sign) * at_most(clone[block].fraction, fill(1)))
+                change = fill(sign) * at_most(clone[block].fraction, fill(1))
+                rest = copies - as_stated(self.segments[segment, 3], change)
                 n_samples += purity[block].is_sample
                 sums[0], sums[1] = sums[0] + copies, sums[1] + copies * copies
                 sums[2], sums[3] = sums[2] + rest, sums[3] + rest * rest
@@ -196,3 +190,12 @@ cdef inline float unevenness(float mean, float mean_square, float least) noexcep
     """The mean squared distance from the nearest whole number that is at least `least`."""
     cdef float whole = max(<float><int>(mean + 0.5), least)
     return max(mean_square - 2 * whole * mean + whole * whole, <float>0)
+
+
+cdef inline Octet as_stated(float variance, Octet change) noexcept nogil:
+    """The part of a change that copy numbers of this variance would show."""
+    if variance > 1:  # there are none
+        return fill(0)
+    if variance < 0.05:
+        return change
+    return if_above(change, fill(0.5), fill(1), if_above(fill(-0.5), change, fill(-1), fill(0)))
