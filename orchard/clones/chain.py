@@ -30,7 +30,8 @@ def purity_variance(given: Floats) -> Floats:
 def pack_samples(purity: Floats, given: Floats, levels: Floats, error_rate: Floats, assayed: Floats) -> Samples:
     """With several draws' levels, `cancer` gains a first axis over the draws."""
     scatter = levels[..., Level.SCATTER, None] * levels[..., len(Level) : len(Level) + len(purity)]
-    noisiness = np.maximum(np.hypot(levels[..., Level.BIAS, None], scatter) / priors.USUAL_NOISE, 1)
+    shared = np.hypot(levels[..., Level.BIAS, None], levels[..., Level.COPY_ERROR, None] * priors.NOISE_PER_COPY)
+    noisiness = np.maximum(np.hypot(shared, scatter) / priors.USUAL_NOISE, 1)
     if len(purity) == 1:  # two merged clones pass for noise there, which must not then keep them merged
         noisiness[:] = 1
     stated = np.nan_to_num(given) / purity, purity_variance(given) / purity**2
@@ -44,6 +45,9 @@ def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 1, om
     few = min(priors.FEW_MUTATIONS / n_mutations, 1)
     if omega_known:  # noise gets no cheaper there than a further founder, which the reads often allow
         levels[Level.MISFITS] = (levels[Level.MISFITS][0] * few, *levels[Level.MISFITS][1:])
+    cluster_cost = priors.SAMPLE_COST * max(len(given) - priors.FEW_SAMPLES, 0)
+    for level in (Level.MISCALLED, Level.EVENTS):  # or with many samples an excuse would be cheaper than a clone
+        levels[level] = (levels[level][0] * math.exp(-cluster_cost), *levels[level][1:])
     return Priors(
         levels=np.array([levels[level] for level in Level]),
         sample_spread=priors.SAMPLE_SPREAD,
@@ -57,10 +61,11 @@ def pack_priors(given: Floats, options: ClusterOptions, n_mutations: int = 1, om
         low_purity_cost=priors.LOW_PURITY_COST * n_mutations**0.7,
         largest_outside=0 if options.num_clones else priors.LARGEST_OUTSIDE * n_mutations,
         resolution=priors.RESOLUTION,
+        faintest=priors.FAINTEST,
         spread_odds=priors.SPREAD_ODDS,
         rare_clones=priors.RARE_CLONES,
         common_clones=priors.COMMON_CLONES,
-        cluster_cost=priors.SAMPLE_COST * max(len(given) - priors.FEW_SAMPLES, 0),
+        cluster_cost=cluster_cost,
         twin_exclusion=priors.TWIN_EXCLUSION,
         twin_cost=priors.TWIN_COST,
         lineage_cost=priors.LINEAGE_COST,

@@ -217,10 +217,8 @@ def add_undisturbed(found: HistoryList, tracks: list[tuple[Floats, Floats, list[
     found.add(Kind.REGULAR, 1, listed[:, 1], 1)
     for multiplicity in range(2, LISTED_COPIES + 1):
         is_gained = segments.known & (segments.major.max(axis=1) > multiplicity - 1 + WHOLE)
-        least = np.where(is_gained & (multiplicity == 2), 0.5, 0)
-        possible = np.maximum(np.minimum(listed[:, multiplicity] * 4, 1), least)
-        in_subclone = priors.SEVERAL_IN_SUBCLONE * possible * (1 if multiplicity == 2 else 0.2)
-        found.add(Kind.REGULAR, multiplicity, listed[:, multiplicity], in_subclone)
+        in_subclone = priors.SEVERAL_IN_SUBCLONE * np.where(is_gained, priors.FURTHER_COPY ** (multiplicity - 2), 0)
+        found.add(Kind.REGULAR, multiplicity, listed[:, multiplicity], in_subclone, error_in_shift=1)
     amplified = float(LISTED_COPIES)
     while (possible := np.where(most > amplified, 1.0, 0)).any():
         amplified = round(amplified * 1.3)

@@ -32,8 +32,10 @@ EXACT_COPIES = {Level.COPY_ERROR: (0.005, 0.0, 1.0)} | dict.fromkeys(
 
 # The reads.
 SAMPLE_SPREAD = 0.5  # the standard deviation of the log of a sample's factor on the scatter
-USUAL_NOISE = 0.05  # of bias and scatter together. Above it, a sample's systematic error and resolution grow with them
-SITE_ERRORS = {0.001: 0.5, 0.003: 0.3, 0.009: 0.2}  # a noisy site's VAF where it is absent, and the weight of each
+USUAL_NOISE = 0.05  # in a VAF, from all sources. Above it, a sample's systematic error and resolution grow with it
+NOISE_PER_COPY = 0.35  # what an error of one copy adds to that, at a locus of about three
+# A noisy site's VAF where it is absent, and the weight of each.
+SITE_ERRORS = {0.001: 0.45, 0.003: 0.3, 0.009: 0.17, 0.025: 0.08}
 SITE_BIASES = {0.68: 0.3, 1.4: 0.1}  # or the factor on its VAF, as at an indel
 ERROR_RATE, ERROR_SPREAD = 1e-4, 2.0  # a patient's median rate of sequencing errors, and the deviation of its log
 ERROR_SAMPLE_SPREAD = 0.5  # and the deviation between one patient's samples
@@ -45,19 +47,14 @@ PANEL_COST = 1.0  # of supposing that a sample was sequenced on a panel, unless 
 # The shares.
 MEAN_SHARES = (0.01, 0.07, 0.4)
 FLAT_MEAN = 100.0  # the mean of all three under the flat prior, which support also consults
-RARE_CLONES, COMMON_CLONES, SPREAD_ODDS = (
-    0.002,
-    0.15,
-    8.0,
-)  # the chances that a clone's odds of a share are lower, higher
+RARE_CLONES, COMMON_CLONES = 0.002, 0.15  # the chances that a clone's odds of a share are lower, and higher
+SPREAD_ODDS = 8.0  # by this factor
 PURITY_ERROR, RELATIVE_PURITY_ERROR, WRONG_PURITY = 0.03, 0.15, 0.05  # the smaller error counts
 LOW_PURITY_COST = 0.4  # more above it, times mutations^0.7: a few with wrong copy numbers must not pass for the trunk
 SAMPLE_COST, FEW_SAMPLES = 0.2, 11  # of a cluster, for each sample beyond these: what the model omits adds up
 TWIN_EXCLUSION = 0.97  # the part that is taken from the prior of a clone with one child and no share anywhere
-TWIN_COST, RESOLUTION = (
-    1.0,
-    0.07,
-)  # of two clusters that are alike to this relative difference, times size^0.7 or size / 2
+TWIN_COST = 1.0  # of two clusters that are alike, for each mutation of the smaller
+RESOLUTION, FAINTEST = 0.07, 0.01  # they are alike to this relative difference, or this share of all cells
 
 # The tree.
 FOUNDER_COST = 5.0  # of each founder but the first
@@ -74,7 +71,7 @@ SEVERAL_ODDS = np.array([0.05, 0.5, 3, 0.1, 0.1, 8, 300, 1])
 GAINED_ODDS = np.array([1, 1, 1, 10, 0.3, 1, 1, 30])
 FOUNDER_CLASSES = np.array([0.25, 0.3, 0.25, 0.1, 0.05, 0.03, 0.01, 0.01])
 SUBCLONE_CLASSES = np.array([0.002, 0.002, 0.002, 0.001, 0.92, 0.05, 0.004, 0.019])
-SEVERAL_IN_SUBCLONE = 0.03  # the odds of two copies
+SEVERAL_IN_SUBCLONE, FURTHER_COPY = 0.02, 0.4  # the odds of two copies, and the factor for each further one
 URN, URN_SHARE = (
     3.0,
     0.2,

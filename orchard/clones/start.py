@@ -15,7 +15,15 @@ from orchard.model.arrays import Floats, Ints
 from orchard.model.observation import ObservationModel
 from orchard.model.reads import Reads
 
-NOISE = [Level.BIAS, Level.SCATTER, Level.OVERDISPERSION, Level.MISCALLED, Level.NOISY_SITES, Level.EVENTS]
+NOISE = [
+    Level.BIAS,
+    Level.SCATTER,
+    Level.OVERDISPERSION,
+    Level.COPY_ERROR,
+    Level.MISCALLED,
+    Level.NOISY_SITES,
+    Level.EVENTS,
+]
 
 
 def first_observation(reads: Reads) -> ObservationModel:

@@ -6,7 +6,6 @@
 
 cdef int DETACHED = -1
 cdef int OUTSIDE = -1
-cdef float FAINTEST = 0.003  # fractions that differ by less are alike, however small they are
 
 
 cdef struct TreePrior:
@@ -20,8 +19,9 @@ cdef struct TreePrior:
     float spread_odds  # the factor on the odds of an own share in clones that are widespread, and divisor in rare ones
     float rare_clones, common_clones  # the chances of those two kinds
     float twin_exclusion
-    double twin_cost  # of two clusters that are just alike
+    double twin_cost  # of two clusters that are just alike, for each mutation of the smaller
     float resolution  # the relative difference below which they count as alike
+    float faintest  # and the difference in their shares of all cells, however small those are
 
 
 @cython.final
@@ -36,7 +36,7 @@ cdef class CloneTree:
     cdef vector[Belief] beliefs
     cdef vector[double] evidence
     cdef vector[double] as_founder, as_outsider  # what a node's mutations add to its evidence in those places
-    cdef vector[float] weights  # in the repulsion: a power of the number of mutations
+    cdef vector[float] sizes  # in mutations
     cdef vector[char] stale
     cdef vector[Belief] below
 
@@ -53,7 +53,7 @@ cdef class CloneTree:
         self.evidence.assign(n_nodes, 0)
         self.as_founder.assign(n_nodes, 0)
         self.as_outsider.assign(n_nodes, 0)
-        self.weights.assign(n_nodes, 0)
+        self.sizes.assign(n_nodes, 0)
         self.stale.assign(n_nodes, False)
         self.below.resize(n_blocks)
         self.stale[0] = True
@@ -64,7 +64,7 @@ cdef class CloneTree:
         cdef double before = self.repulsion(node) if self.parent[node] != DETACHED else 0
         cdef int block, at = node * self.n_blocks
         cdef Octet reach
-        self.weights[node] = max(expf(0.7 * scalar_log(size)), <float>(0.5 * size))
+        self.sizes[node] = size
         for block in range(self.n_blocks):
             reach = fill(REACH) * octet_sqrt(sampling_variance(&own[block]))
             self.estimates[at + block] = own[block]
@@ -118,7 +118,7 @@ cdef class CloneTree:
     cdef inline void clear(self, Belief* total) noexcept nogil:
         cdef int block
         for block in range(self.n_blocks):
-            total[block] = Belief(fill(0), fill(0), fill(0), fill(0))
+            total[block] = Belief(fill(0), fill(0), fill(0), fill(0), fill(0))
 
     cdef inline void add(self, Belief* total, const Belief* part) noexcept nogil:
         cdef int block
@@ -126,6 +126,7 @@ cdef class CloneTree:
             total[block].mean += part[block].mean
             total[block].variance += part[block].variance
             total[block].least += part[block].least
+            total[block].floor += part[block].floor
             total[block].largest = at_least(total[block].largest, part[block].largest)
 
     cdef inline Belief* belief(self, int node) noexcept nogil:
@@ -163,7 +164,7 @@ cdef class CloneTree:
         """From 0 to 1: a bell curve in the two clusters' differences, averaged over their errors."""
         cdef const Estimate* one = &self.estimates[first * self.n_blocks]
         cdef const Estimate* other = &self.estimates[second * self.n_blocks]
-        cdef Octet gap, width, variance, widening = fill(1)
+        cdef Octet gap, width, faintest, variance, widening = fill(1)
         cdef float distance = 0
         cdef int block
         for block in range(self.n_blocks):
@@ -171,7 +172,8 @@ cdef class CloneTree:
             width = self.purity[block].noisiness * fill(self.prior.resolution / 2) * (
                 one[block].fraction + other[block].fraction
             )
-            width = width * width + fill(FAINTEST * FAINTEST)
+            faintest = fill(self.prior.faintest) * self.purity[block].ceiling
+            width = width * width + faintest * faintest
             variance = one[block].fraction * one[block].ccf_per_read + other[block].fraction * other[block].ccf_per_read
             distance += octet_sum(gap * gap / (width + variance))
             if distance > 16:
@@ -200,7 +202,7 @@ cdef class CloneTree:
             other = self.first_child[top * self.outside]
             while other:
                 if other != node:
-                    total += self.likeness(node, other) * min(self.weights[node], self.weights[other])
+                    total += self.likeness(node, other) * min(self.sizes[node], self.sizes[other])
                 other = self.next_sibling[other] if top else self.next_in_order(other)
         return self.prior.twin_cost * total
 

@@ -254,7 +254,7 @@ cdef class Levels:
         self.measure_biases()
         self.partition.settle()
         self.learn_samples()
-        self.learn(SCATTER, COPY_ERROR, 1)
+        self.learn(SCATTER, COPY_ERROR, 3 if self.moves.placer.climbs else 1)
         if self.priors[<int>SCATTER, 1] and self.priors[<int>OVERDISPERSION, 1]:
             self.trade_noise()
         self.learn(BIAS, BIAS, 6)

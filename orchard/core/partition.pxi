@@ -166,8 +166,11 @@ cdef class Partition:
         return scalar_log(kept) - self.cluster_cost
 
     cdef inline double outside_cost(self, int clone) noexcept nogil:
-        """Noise is in every sample, and in no more than all cancer cells. Else wrong histories are likelier."""
-        cdef Octet unlike = fill(0), fraction
+        """Noise is in every sample, and in no more than all cancer cells. Else wrong histories are likelier.
+
+        What is in nearly all of them in every sample is the trunk, which clones above a CCF of 1 must not push out.
+        """
+        cdef Octet unlike = fill(0), below_trunk = fill(0), fraction
         cdef int block
         if self.clones[clone].size > self.largest_outside:
             return FORBIDDEN
@@ -175,7 +178,9 @@ cdef class Partition:
             fraction = self.estimate(clone)[block].fraction
             unlike += self.tree.purity[block].is_sample * octet_decay(fill(50) * fraction)
             unlike += fill(20) * at_least(self.bounds[clone * self.n_blocks + block].low - fill(1), fill(0))
-        return self.lineage_cost * self.clones[clone].size * octet_sum(unlike)
+            below_trunk += self.tree.purity[block].is_sample * at_least(fill(0.9) - fraction, fill(0))
+        cdef float as_trunk = 20 * expf(-10 * octet_sum(below_trunk))
+        return self.lineage_cost * self.clones[clone].size * (octet_sum(unlike) + as_trunk)
 
     cdef double settle(self) noexcept nogil:
         """The change since the last call in the score of the tree, and of the classes of the clones in it."""

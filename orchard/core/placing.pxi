@@ -87,6 +87,7 @@ cdef class Placer:
         cdef int block, n_left = 1, n_taken = 0, child = self.tree.first_child[host], n_blocks = self.tree.n_blocks
         cdef double gain = self.alone, founders = self.tree.as_founder[node]
         cdef Belief* own = self.own.data()
+        cdef const Estimate* fitted
         cdef Octet excess = fill(0), systematic
         self.tree.clear(self.taken.data())
         self.tree.clear(self.left.data())
@@ -110,7 +111,8 @@ cdef class Placer:
             return gain - self.tree.evidence[0]
         for block in range(n_blocks):
             systematic = fill(self.tree.shares.systematic) * self.tree.purity[block].noisiness
-            excess += overflow(&self.tree.estimates[host * n_blocks + block], self.left[block], systematic)
+            fitted = &self.tree.estimates[host * n_blocks + block]
+            excess += overflow(fitted, self.left[block].mean, self.left[block].variance, systematic)
         if octet_sum(excess) > most_overflow - min(self.tree.evidence[host], 0):
             return -INFINITY
         gain += self.growth - self.tree.evidence[host]

@@ -88,8 +88,9 @@ class Priors(NamedTuple):
     common_clones: float
     cluster_cost: float  # of each
     twin_exclusion: float  # the part that is taken from the prior of a clone with one child and no share anywhere
-    twin_cost: float  # of two clusters that are just alike
+    twin_cost: float  # of two clusters that are just alike, for each mutation of the smaller
     resolution: float  # the relative difference below which they count as alike
+    faintest: float  # and the difference in their shares of all cells, however small those are
     founder_cost: float  # of each founder but the first
     unrelated: float  # the chance that the clones are unrelated, as in blood
     unrelated_odds: float  # on each further founder then

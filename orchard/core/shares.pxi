@@ -9,6 +9,10 @@ cdef float NO_READS = 0.64  # 2 / pi: a half normal of this variance has the are
 cdef float LEAST_CLONAL_READS = 1e-3
 cdef float SURE = 4  # deviations
 cdef float REACH = 3, RELATIVE_REACH = 0.15  # in deviations, and of the fraction: how far a clone may exceed its parent
+# Of the children's sum. Systematic errors end there, and a further excess costs what the clone's reads say. Otherwise a
+# large clone could lie far above its parent at a fixed cost, and save more on its mutations' multiplicities.
+cdef float MOST_EXCESS = 0.1
+cdef float FLOOR_ERROR = 0.02  # of all cells, which have no reads to say it
 
 
 cdef struct Pooled:
@@ -23,6 +27,7 @@ cdef struct Belief:
     Octet mean, variance
     Octet least  # a normal reaches below zero, so a vague clone could otherwise leave more for its siblings
     Octet largest  # of the means that were summed
+    Octet floor  # what the reads of the clone or of its descendants demand, whatever the systematic error
 
 
 cdef struct Bounds:
@@ -74,12 +79,12 @@ cdef inline Octet mills_ratio(Octet x, Octet root) noexcept nogil:
     return fill(PI) / (fill(PI - 1) * x + root)
 
 
-cdef inline Octet overflow(const Estimate* own, Belief below, Octet systematic) noexcept nogil:
-    """What it costs at least that the children's sum exceeds the clone."""
-    cdef Octet excess = at_least(below.mean - own.fraction, fill(0)), error = systematic * below.mean
+cdef inline Octet overflow(const Estimate* own, Octet summed, Octet variance, Octet systematic) noexcept nogil:
+    """What it costs at least that the children's sum, which has this variance, exceeds the clone."""
+    cdef Octet excess = at_least(summed - own.fraction, fill(0)), error = systematic * summed
     cdef Octet least = fill(NO_READS) * own.ccf_per_read * own.ccf_per_read
-    cdef Octet counting = (below.mean + own.background) * own.ccf_per_read
-    return fill(0.5) * excess * excess / (counting + least + error * error + below.variance)
+    cdef Octet counting = (summed + own.background) * own.ccf_per_read
+    return fill(0.5) * excess * excess / (counting + least + error * error + variance)
 
 
 cdef inline Octet integrate_share(
@@ -118,13 +123,15 @@ cdef inline Octet integrate_share(
     cdef Octet total = at_least(at_zero + positive_mass * width, fill(1e-30)), scale = width / total
     first, second, present[0] = first * scale, second * scale, positive_mass * scale
     cdef Octet weight = (near + error * error) * per_deviation * per_deviation  # of the result on the children
-    result.mean = at_least(own.fraction + weight * deviation * (first - z), zero)
+    result.mean = at_least(own.fraction + weight * deviation * (first - z), below.floor)
     result.variance = weight * below.variance + weight * weight * (
         variance + positive_mass * scale * (wide - near)
     ) * at_least(second - first * first, zero)
     result.largest = result.mean
     result.least = at_least(result.mean - fill(SURE) * octet_sqrt(result.variance), at_most(below.least, result.mean))
-    cdef Octet certain = overflow(own, Belief(below.least, zero, zero, zero), fill(prior.systematic) * noisiness)
+    cdef Octet certain = overflow(own, below.least, zero, fill(prior.systematic) * noisiness)
+    certain = at_least(certain, overflow(own, below.floor, zero, zero))
+    result.floor = at_least(own.fraction * fill(1 - MOST_EXCESS) - fill(REACH) * width, below.floor)
     return octet_log(fill(2.5066283) * total) - at_least(if_above(z, zero, zero, fill(0.5) * z * z), certain)
 
 
@@ -139,6 +146,7 @@ cdef inline Octet integrate_normal_share(
     cdef Octet tail = fill(0.39894228) * mills_ratio(size, octet_sqrt(z * z + fill(TWO_PI)))
     cdef Octet within = octet_log(if_above(z, zero, one - tail * octet_decay(fill(0.5) * z * z), tail))
     cdef Octet excess = at_least(founders.least - purity.ceiling, zero) / error
+    excess = at_least(excess, (founders.floor / purity.ceiling - one) * fill(1 / FLOOR_ERROR))
     within -= fill(0.5) * at_least(if_above(z, zero, zero, z * z), excess * excess)
     cdef Octet variance = founders.variance + purity.variance + fill(1e-9)
     cdef Octet near = fill(-0.5) * (gap * gap / variance + octet_log(fill(TWO_PI) * variance))
