@@ -12,7 +12,7 @@ from orchard.clones.errors import error_rates
 from orchard.clones.evidence import Evidence
 from orchard.clones.options import ClusterOptions
 from orchard.core import engine, sampler
-from orchard.core.sampler_types import FORBIDDEN, Assignment, Level, Plan, PooledClones, Priors, Samples, State
+from orchard.core.sampler_types import FORBIDDEN, Assignment, Kind, Level, Plan, PooledClones, Priors, Samples, State
 from orchard.model.arrays import Bools, Floats, Ints
 from orchard.model.observation import ObservationModel
 from orchard.model.posterior import draw_ancestry, fractions_of
@@ -95,6 +95,13 @@ class Chain:
     def fractions(self) -> Floats:
         return fractions_of(self.state.clones.pooled[..., : len(self.given)].astype(np.float64))
 
+    @property
+    def have_regular_members(self) -> Bools:
+        """By cluster: whether any of its mutations is there without an exception."""
+        clusters, histories = self.state.choices[:, :2].T
+        regular = clusters[self.evidence.table.kinds[histories] == Kind.REGULAR]
+        return np.isin(np.arange(len(self.state.clones.sizes)) + 1, regular)
+
     def draws(self, plan: Plan, rng: np.random.Generator, control: engine.Control) -> list[State]:
         model = self.evidence.mutations, self.evidence.table, self.samples, self.priors
         found = sampler.sample(*model, self.state, plan, int(rng.integers(2**63)), control)
@@ -132,7 +139,9 @@ class Chain:
         is_near = (found - given) ** 2 < 9 * (error + variance)
         purity = np.where((given > 0) & is_near, given + error / (error + variance + 1e-30) * (found - given), found)
         purity = np.where((found < given) & ~is_near & (np.count_nonzero(clones.parents == 0) > 1), given, purity)
-        purity = np.where(variance > np.maximum(found, 0.1) ** 2, before, purity).clip(LOWEST_PURITY, 1)
+        # A purity tuned to a founder's passing exception would make that exception necessary from then on.
+        is_excused = self.summed((clones.parents == 0) & ~self.have_regular_members)[0] > whole / 2
+        purity = np.where(is_excused | (variance > np.maximum(found, 0.1) ** 2), before, purity).clip(LOWEST_PURITY, 1)
         if self.keeps_purity:
             purity = np.where(given > 0, np.minimum(purity, given), purity)
         pooled = clones.pooled.copy()
