@@ -151,7 +151,10 @@ cdef inline Octet integrate_normal_share(
     cdef Octet variance = founders.variance + purity.variance + fill(1e-9)
     cdef Octet near = fill(-0.5) * (gap * gap / variance + octet_log(fill(TWO_PI) * variance))
     # The cost of lying above it sets in between 2 and 4 deviations, or the normal's tail would be a cheaper way.
-    near -= fill(low_cost) * at_most(at_least(fill(0.5) * gap / octet_sqrt(variance) - one, zero), one)
+    # A founder with few reads is vague, which must not hide how far above it its descendants surely lie.
+    cdef Octet sure_gap = at_least(founders.least, founders.floor) - purity.given
+    cdef Octet deviations = at_least(gap / octet_sqrt(variance), sure_gap / octet_sqrt(purity.variance + fill(1e-9)))
+    near -= fill(low_cost) * at_most(at_least(fill(0.5) * deviations - one, zero), one)
     cdef Octet anywhere = within + octet_log(fill(wrong) / purity.ceiling) - if_above(gap, zero, fill(low_cost), zero)
     cdef Octet high = at_least(near, anywhere)
     return if_above(purity.variance, zero, high + octet_log(one + octet_decay(high - at_most(near, anywhere))), within)
