@@ -19,7 +19,7 @@ LEVELS = {
     Level.FAINT: (0.1, 1.0, 100.0),
     Level.MINOR: (0.2, 1.0, 100.0),
     Level.MAJOR: (0.3, 1.0, 100.0),
-    Level.CONCENTRATION: (5.0, 0.8, 8.0),  # of the Chinese restaurant. Without a limit, noisy real data runs away
+    Level.CONCENTRATION: (6.0, 0.8, 12.0),  # of the Chinese restaurant. Without a limit, noisy real data runs away
     Level.SMALL_CLONES: (0.002, 1.6, 0.2),  # the share of the mutations below which clones are rarer than it makes them
     Level.MISCALLED: (0.003, 1.2, 1.0),  # the odds of each kind of exception
     Level.UNSEEN: (0.02, 1.2, 1.0),

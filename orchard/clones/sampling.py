@@ -30,6 +30,7 @@ FIRST_SWEEPS, LATER_SWEEPS, LAST_SWEEPS = (4, 6, 6), (5, 5), (5,)
 FADING = (1.0, 1.0, 0.3)  # the part of a start's cluster cost in each of the first rounds
 MOST_DRAWS, LEAST_DRAWS, DRAWN_OCTETS = 50, 8, 5_000  # of one chain; and draws x mutations x octets of samples
 STUCK, STUCK_EACH = 20.0, 0.3  # a chain so far below the best, and so much more for each mutation, starts from the best
+MOST_TRIES, RUGGED = 3, 0.5  # of all the starts, while the third best is behind by this part of that margin
 AS_GOOD = 5.0  # in log posterior, beyond the noise of one draw
 LAGGING = 1.5  # times that margin: a chain so far behind before the last round goes on from a better one
 FIXED_SIZE = 1e12  # a cost of any other number of clones that no reads outweigh
@@ -69,7 +70,7 @@ class Sampler:
         sample = first = self.sample()
         if self.held is None and len(sample) > 1.3 * FIRST_SAMPLED:
             first = sample[np.sort(self.rng.permutation(len(sample))[:FIRST_SAMPLED])]
-        chains = self.started(first, first_observation(self.reads), len(STARTS))
+        chains = self.best_starts(first)
         for suppose in (as_panels, as_doubled):
             best = max(chains, key=lambda chain: chain.score)
             if supposed := suppose(best):
@@ -116,6 +117,16 @@ class Sampler:
         kept = [own[: max(len(own) * size // len(places), size // len(kept), 1)] for own in kept]
         result: Ints = self.rows[np.sort(np.concatenate(kept))]
         return result
+
+    def best_starts(self, sample: Ints) -> list[Chain]:
+        """Where most starts end far behind the best, the posterior is rugged, and further ones may beat it too."""
+        chains: list[Chain] = []
+        for _ in range(MOST_TRIES):
+            chains += self.started(sample, first_observation(self.reads), len(STARTS))
+            chains = sorted(chains, key=lambda chain: -chain.score)[: len(STARTS)]
+            if chains[0].score - chains[2].score < RUGGED * (STUCK + STUCK_EACH * len(sample)):
+                break
+        return chains
 
     def started(self, sample: Ints, observation: ObservationModel, count: int, cost: float = 0) -> list[Chain]:
         """Chains from different purities and noise, after the first rounds. The fourth ignores any given purity."""
