@@ -166,17 +166,19 @@ cdef class Partition:
         return scalar_log(kept) - self.cluster_cost
 
     cdef inline double outside_cost(self, int clone) noexcept nogil:
-        """Noise is in every sample, and in no more than all cancer cells. Else wrong histories are likelier.
+        """Noise is in every sample, and fills none as a clone that swept it does.
 
-        What is in nearly all of them in every sample is the trunk, which clones above a CCF of 1 must not push out.
+        Above a CCF of 1, wrong histories are likelier. What is near 1 in every sample is the trunk, which clones
+        above it must not push out.
         """
-        cdef Octet unlike = fill(0), below_trunk = fill(0), fraction
+        cdef Octet unlike = fill(0), below_trunk = fill(0), fraction, rest
         cdef int block
         if self.clones[clone].size > self.largest_outside:
             return FORBIDDEN
         for block in range(self.n_blocks):
             fraction = self.estimate(clone)[block].fraction
-            unlike += self.tree.purity[block].is_sample * octet_decay(fill(50) * fraction)
+            rest = fill(10) * at_least(fill(1) - fraction, fill(0))
+            unlike += self.tree.purity[block].is_sample * (octet_decay(fill(50) * fraction) + octet_decay(rest * rest))
             unlike += fill(20) * at_least(self.bounds[clone * self.n_blocks + block].low - fill(1), fill(0))
             below_trunk += self.tree.purity[block].is_sample * at_least(fill(0.9) - fraction, fill(0))
         cdef float as_trunk = 20 * expf(-10 * octet_sum(below_trunk))
