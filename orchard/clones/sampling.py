@@ -11,7 +11,15 @@ from orchard.clones.chain import LOWEST_PURITY, Chain, pack_priors
 from orchard.clones.evidence import Evidence, in_parts
 from orchard.clones.options import ClusterOptions
 from orchard.clones.panels import possible_panels
-from orchard.clones.start import first_observation, rough_purities, with_clusters, with_more, with_priors, with_trunk
+from orchard.clones.start import (
+    first_observation,
+    rough_purities,
+    with_clusters,
+    with_more,
+    with_priors,
+    with_trunk,
+    with_wider_copy_error,
+)
 from orchard.core import engine
 from orchard.core.sampler_types import OCTET, Assignment, Level, Plan, State
 from orchard.model.arrays import Floats, Ints
@@ -78,6 +86,7 @@ class Sampler:
                 chains = max(chains, others * 2, key=lambda own: max(chain.score for chain in own))
         best = max(chains, key=lambda chain: chain.score)
         chains = without_laggards(chains, STUCK + STUCK_EACH * len(first))
+        chains = chains if sample is first else with_wider_copy_error(chains)
         if len(sample) < len(self.rows) and self.held is None:
             sample = np.r_[sample, self.missed(best, sample)]
         evidence = best.evidence if sample is first else Evidence.of_reads(self.reads, sample, best.observation)

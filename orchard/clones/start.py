@@ -24,6 +24,7 @@ NOISE = [
     Level.NOISY_SITES,
     Level.EVENTS,
 ]
+WIDENING, WIDEST = 3.0, 0.8  # of the copy-number error: times the highest that a chain found, and times its limit
 
 
 def first_observation(reads: Reads) -> ObservationModel:
@@ -101,6 +102,19 @@ def with_more(chain: Chain, evidence: Evidence) -> Chain:
     # The list of a segment's histories can differ in rare ways, as when the copy numbers no longer look rounded.
     choices[:, 1] = np.minimum(choices[:, 1], evidence.table.starts[evidence.segment_of + 1] - 1)
     return replace(chain, evidence=evidence, state=chain.state._replace(choices=choices, biases=biases))
+
+
+def with_wider_copy_error(chains: list[Chain]) -> list[Chain]:
+    """For chains that are about to see many more mutations, whose rare wrong copy numbers the few did not show.
+
+    The error falls quickly where it is too high. Where it is too low, clones form of those mutations and keep it low.
+    """
+    _, spread, limit = chains[0].priors.levels[Level.COPY_ERROR]
+    if not spread:
+        return chains
+    levels = np.array([chain.state.levels for chain in chains])
+    levels[:, Level.COPY_ERROR] = min(WIDENING * levels[:, Level.COPY_ERROR].max(), WIDEST * limit)
+    return [replace(chain, state=chain.state._replace(levels=own)) for chain, own in zip(chains, levels, strict=True)]
 
 
 def with_priors(chain: Chain, model: Priors) -> Chain:
