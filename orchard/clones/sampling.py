@@ -51,9 +51,10 @@ class Start(NamedTuple):
     noise: float  # in deviations of the priors
     cluster_cost: float  # more at first, so that large clones shape the tree before a few odd mutations can
     keeps_purity: bool  # at or below the given one, or mutations on two copies may pass for a clone above the trunk
+    has_outside: bool = True  # a clone that goes outside the tree early may find its place taken for good
 
 
-STARTS = Start(1.8, 30, True), Start(1.0, 0, True), Start(0.0, 12, False), Start(1.4, 0, False)
+STARTS = Start(1.8, 30, True), Start(1.0, 0, True), Start(0.0, 12, False), Start(1.4, 0, False, has_outside=False)
 
 
 class Finished(NamedTuple):
@@ -157,8 +158,9 @@ class Sampler:
     def coarse_to_fine(self, chain: Chain, start: Start, rng: np.random.Generator, control: engine.Control) -> Chain:
         """The first rounds. Few mutations could not pay a start's whole cost for any clone."""
         model, cost = chain.priors, start.cluster_cost * min(len(chain.evidence) / FIRST_SAMPLED, 1)
+        at_first = model if start.has_outside else model._replace(largest_outside=0)
         for sweeps, part in zip(FIRST_SWEEPS, FADING, strict=True):
-            chain = replace(chain, priors=model._replace(cluster_cost=model.cluster_cost + part * cost))
+            chain = replace(chain, priors=at_first._replace(cluster_cost=model.cluster_cost + part * cost))
             chain = self.burned(chain, rng, control, (sweeps,))
         return replace(chain, priors=model)
 
