@@ -12,10 +12,10 @@ from orchard.clones import chain as chains
 from orchard.clones.chain import pack_priors, pack_samples
 from orchard.clones.evidence import Evidence
 from orchard.clones.options import ClusterOptions
-from orchard.clones.start import first_observation, pooled_at, with_trunk
+from orchard.clones.start import first_observation, pooled_at, with_trunk, with_wider_copy_error
 from orchard.core import _portable_sampler, engine
 from orchard.core.sampler_types import Level, Plan
-from orchard.model.posterior import draw_ancestry
+from orchard.model.posterior import OUTSIDE, draw_ancestry
 from orchard.model.reads import Reads
 from orchard.model.topology import ancestry
 from orchard.simulate import SimulationOptions, simulate_patient
@@ -63,10 +63,10 @@ def pooled_reads(parents, seed, clonal_reads):
     return rng.poisson(clonal_reads * (own + ancestry(parents) @ own)[1:])
 
 
-def walk(sampler, parents, counts, clonal_reads, sweeps=0, seed=0):
+def walk(sampler, parents, counts, clonal_reads, sweeps=0, seed=0, systematic=1e-4):
     clones = pooled_at(parents, np.ones(len(parents), np.int64), counts / clonal_reads, clonal_reads)
     samples = pack_samples(np.ones(2), np.full(2, np.nan), np.full(len(Level) + 2, 1e-3), np.zeros(2), np.ones(2))
-    shares = ABSENT, np.divide(WEIGHTS, MEANS), 1e-4
+    shares = ABSENT, np.divide(WEIGHTS, MEANS), systematic
     return sampler.walk(clones, samples, plain_priors(2), shares, sweeps, seed, engine.Control())
 
 
@@ -86,6 +86,32 @@ def test_the_integrated_shares_match_numerical_integration(sampler, seed, clonal
 def test_a_vague_clone_makes_no_room_for_its_sibling(sampler):
     counts, clonal_reads = np.array([[500, 500], [800, 100], [1, 0]]), np.array([[1000], [1000], [3]])
     assert walk(sampler, np.array([0, 1, 1]), counts, clonal_reads)[1] < -30
+
+
+def test_no_systematic_error_excuses_a_child_far_above_its_parent(sampler):
+    def cost(child):
+        fractions = np.array([[[0.5, 0.8], [own, 0.3]] for own in (0.5, child)])
+        fits, exceeds = (walk(sampler, np.array([0, 1]), own * 1e5, 1e5, systematic=0.08)[1] for own in fractions)
+        return fits - exceeds
+
+    assert cost(0.53) < 1
+    assert cost(0.65) > 300
+
+
+@pytest.mark.parametrize(
+    ("fractions", "samples_unlike_noise"), [([0.4, 0.6], 0), ([0, 0.6], 1), ([0.4, 1], 1), ([0, 1], 2)]
+)
+def test_a_cluster_outside_the_tree_pays_for_each_sample_that_it_lacks_or_fills(
+    sampler, fractions, samples_unlike_noise
+):
+    chain = chain_on(np.full((1, 2), 50), np.full((1, 2), 100), MISFITS=0.01)
+    clusters = pooled_at(np.array([0, OUTSIDE]), np.array([400, 40]), np.array([[1, 1], fractions]), 1e4)
+    chain = replace(chain, state=chain.state._replace(clones=clusters))
+    free, charged = (
+        replace(chain, priors=chain.priors._replace(largest_outside=100, lineage_cost=cost)).assign(chain.evidence)
+        for cost in (0, 0.1)
+    )
+    assert free.tree_score - charged.tree_score == pytest.approx(0.1 * 40 * samples_unlike_noise, abs=0.6)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -160,6 +186,21 @@ def solid_chain():
     given, observation = np.full(3, 0.6), replace(first_observation(reads), purity=np.full(3, 0.6))
     evidence = Evidence.of_reads(reads, np.arange(reads.n_mutations), observation)
     return with_trunk(evidence, given, pack_priors(given, ClusterOptions(), len(evidence)), observation)
+
+
+@pytest.mark.parametrize(
+    ("found", "is_exact", "widened"),
+    [((0.02, 0.1), False, 0.3), ((0.02, 0.6), False, 0.8), ((0.005, 0.005), True, 0.005)],
+)
+def test_the_copy_number_error_is_widened_within_its_limit_unless_it_is_fixed(found, is_exact, widened):
+    chain, place = solid_chain(), Level.COPY_ERROR
+    chain = replace(chain, priors=pack_priors(chain.given, ClusterOptions(exact_copy_numbers=is_exact)))
+    levels = np.tile(chain.state.levels, (2, 1))
+    levels[:, place] = found
+    after = with_wider_copy_error([replace(chain, state=chain.state._replace(levels=own)) for own in levels])
+    for own in after:
+        assert own.state.levels[place] == pytest.approx(widened)
+        assert np.array_equal(np.delete(own.state.levels, place), np.delete(chain.state.levels, place))
 
 
 def test_every_build_draws_the_same(monkeypatch):
