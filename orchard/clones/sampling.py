@@ -83,10 +83,10 @@ class Sampler:
         for suppose in (as_panels, as_doubled):
             best = max(chains, key=lambda chain: chain.score)
             if supposed := suppose(best):
-                others = self.started(first, supposed[0], 2, best.start_cost + supposed[1])
+                others = self.after_first_rounds(self.started(first, supposed[0], 2, best.start_cost + supposed[1]))
                 chains = max(chains, others * 2, key=lambda own: max(chain.score for chain in own))
         best = max(chains, key=lambda chain: chain.score)
-        chains = without_laggards(chains, STUCK + STUCK_EACH * len(first))
+        chains = without_laggards(chains, stuck_margin(len(first)))
         chains = chains if sample is first else with_wider_copy_error(chains)
         if len(sample) < len(self.rows) and self.held is None:
             sample = np.r_[sample, self.missed(best, sample)]
@@ -130,16 +130,17 @@ class Sampler:
 
     def best_starts(self, sample: Ints) -> list[Chain]:
         """Where most starts end far behind the best, the posterior is rugged, and further ones may beat it too."""
+        started = self.started(sample, first_observation(self.reads), len(STARTS))
         chains: list[Chain] = []
         for _ in range(MOST_TRIES):
-            chains += self.started(sample, first_observation(self.reads), len(STARTS))
+            chains += self.after_first_rounds(started)
             chains = sorted(chains, key=lambda chain: -chain.score)[: len(STARTS)]
-            if chains[0].score - chains[2].score < RUGGED * (STUCK + STUCK_EACH * len(sample)):
+            if chains[0].score - chains[2].score < RUGGED * stuck_margin(len(sample)):
                 break
         return chains
 
     def started(self, sample: Ints, observation: ObservationModel, count: int, cost: float = 0) -> list[Chain]:
-        """Chains from different purities and noise, after the first rounds. The fourth ignores any given purity."""
+        """Chains at different purities and noise, in the order of `STARTS`. The fourth ignores any given purity."""
         evidence = Evidence.of_reads(self.reads, sample, observation)
         model = pack_priors(self.given, self.options, len(sample), evidence.segments.omega_known)
         if evidence.segments.omega_known:  # or a clone that is not yet found passes for the difference of two others
@@ -152,7 +153,10 @@ class Sampler:
             chain = with_trunk(evidence, self.given, model, replace(observation, purity=purity), start.noise)
             chain = chain if self.held is None else with_clusters(chain, self.held[evidence.rows])
             chains.append(replace(chain, start_cost=cost, keeps_purity=start.keeps_purity))
-        jobs = zip(chains, STARTS[:count], self.rng.spawn(count), strict=True)
+        return chains
+
+    def after_first_rounds(self, started: list[Chain]) -> list[Chain]:
+        jobs = zip(started, STARTS[: len(started)], self.rng.spawn(len(started)), strict=True)
         return map_on_threads(lambda own, control: self.coarse_to_fine(*own, control), jobs, self.options.num_cpu_cores)
 
     def coarse_to_fine(self, chain: Chain, start: Start, rng: np.random.Generator, control: engine.Control) -> Chain:
@@ -196,6 +200,10 @@ class Sampler:
         parts = in_parts(self.reads, rest, chain.observation)
         rows = np.concatenate([part.rows[fits_no_clone(part, chain.assign(part))] for part in parts])
         return self.rng.permutation(rows)[: len(sample) // 10]
+
+
+def stuck_margin(n_mutations: int) -> float:
+    return STUCK + STUCK_EACH * n_mutations
 
 
 def without_laggards(chains: list[Chain], margin: float) -> list[Chain]:
