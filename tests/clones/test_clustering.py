@@ -171,7 +171,9 @@ def test_more_clones_than_mutations_are_refused(method):
 def test_one_founding_clone_can_be_forced(method):
     reads = make_reads([[0.9, 0, 0.5]] * 20 + [[0, 0.9, 0.4]] * 20)
     assert find_clones(reads, method=method).best.parents.tolist() == [0, 0]
-    assert find_clones(reads, method=method, force_monoprimary=True).best.parents.tolist().count(0) == 1
+    # Neither clone fits below the other, so the model gives up one mutation as a founder above both.
+    forced = {"likelihood": [0, 1, 1], "ward": [0, 1]}[method]
+    assert find_clones(reads, method=method, force_monoprimary=True).best.parents.tolist() == forced
 
 
 @pytest.mark.parametrize("method", METHODS)
